@@ -1,0 +1,3 @@
+//! The cost of each transform.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Complex wavelet additive synthesis, and separation by harmonic partials.

@@ -1,0 +1,1 @@
+//! Spectral denoising by thresholding the short-time Fourier transform.

@@ -1,0 +1,53 @@
+//! Real-time constant-Q analysis and polyphonic pitch detection.
+//!
+//! | To get | Use |
+//! | --- | --- |
+//! | A spectrogram | [`transform::Spectrogram`] |
+//! | Fundamentals and notes | [`pitch::PitchTracker`] |
+//! | Both, from an audio callback to another thread | [`Analyzer`] and [`FrameQueue`] |
+//! | Sinusoidal tracks and their resynthesis | [`partials`] |
+//!
+//! # Contract
+//!
+//! The three streaming analysers allocate when they are built and never again: processing and
+//! changing settings neither allocate, lock nor wait. Their output does not depend on how the
+//! input is cut into blocks. Samples that are not finite count as silence.
+//!
+//! **Q** is Brown's: 34 resolves a quarter tone. **Level** is dBFS: a full-scale sine reads 0 dB.
+//! **Time** is when the sound happened in the input, with the analysis delay taken out.
+//!
+//! ```
+//! use pitchfall::{Block, Settings, transform::Spectrogram};
+//!
+//! let sine: Vec<f32> = (0..48_000)
+//!     .map(|n| 0.5 * (std::f64::consts::TAU * 640.0 * f64::from(n) / 48_000.0).sin() as f32)
+//!     .collect();
+//! let mut spectrogram = Spectrogram::aligned(48_000, &Settings::default())?;
+//! let row = spectrogram.axis().row_at(640.0).round() as usize;
+//! let mut levels_db = Vec::new();
+//! spectrogram.process(Block::mono(&sine), |column| levels_db.push(column.levels_db()[row]));
+//! assert!((levels_db[50] + 6.02).abs() < 0.1);
+//! # Ok::<(), pitchfall::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod analyzer;
+mod block;
+pub mod cwas;
+pub mod denoise;
+mod dsp;
+mod error;
+mod frame;
+pub mod partials;
+pub mod pitch;
+mod queue;
+pub mod settings;
+pub mod transform;
+
+pub use analyzer::Analyzer;
+pub use block::{Block, SAMPLE_RATES_HZ};
+pub use error::Error;
+pub use frame::{LivePartial, PartialFrame, SpectrumFrame, Transport};
+pub use queue::FrameQueue;
+pub use settings::{Setting, Settings};

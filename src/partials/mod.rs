@@ -1,0 +1,5 @@
+//! Sinusoidal analysis and synthesis.
+
+mod live;
+
+pub(crate) use live::LiveTracker;

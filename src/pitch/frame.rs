@@ -1,0 +1,68 @@
+//! The fundamentals at one moment.
+
+use arrayvec::ArrayVec;
+
+use super::Chord;
+
+/// Frames lie on a grid of 10 ms.
+pub const FRAMES_PER_SECOND: u32 = 100;
+pub(crate) const MAX_PITCHES: usize = 16;
+
+/// The MIDI key of a frequency, with a fraction: 69 is A4, and 0.01 is a cent.
+pub fn hz_to_key(hz: f32, a4_hz: f32) -> f32 {
+    69.0 + 12.0 * (hz / a4_hz).log2()
+}
+
+/// The frequency of a MIDI key, which may have a fraction.
+pub fn key_to_hz(key: f32, a4_hz: f32) -> f32 {
+    a4_hz * ((key - 69.0) / 12.0).exp2()
+}
+
+/// One sounding note at one moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pitch {
+    /// The fundamental frequency.
+    pub hz: f32,
+    /// The MIDI key of the note. It holds through vibrato, and no two pitches share it.
+    pub key: u8,
+    /// The distance from the key, under the A4 setting. In a bend it may pass 50.
+    pub cents: f32,
+    /// How sure the detector is, from 0 to 1.
+    pub confidence: f32,
+    /// The level of the note's partials together, in dBFS.
+    pub level_db: f32,
+    /// The MIDI velocity of the note's attack, from 1 to 127.
+    pub velocity: u8,
+    /// The stiffness `B` in `f(n) = n f0 sqrt(1 + B n²)`, where enough partials show it.
+    pub inharmonicity: Option<f32>,
+    /// The same from a note's onset to its offset. A repeated note gets a new one.
+    pub note_id: u32,
+    /// The same along an unbroken contour, even where it glides from one note to the next.
+    pub line_id: u32,
+}
+
+/// What sounds at one moment.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct PitchFrame {
+    /// When the sound happened, in frames from the start of the input.
+    pub index: u64,
+    /// The A4 that the recent music is tuned to, once enough has been heard.
+    pub tuning_hz: Option<f32>,
+    /// The chord that the notes form.
+    pub chord: Option<Chord>,
+    pub(crate) pitches: ArrayVec<Pitch, MAX_PITCHES>,
+}
+
+impl PitchFrame {
+    /// When the sound happened.
+    pub fn time_s(&self) -> f64 {
+        self.index as f64 / f64::from(FRAMES_PER_SECOND)
+    }
+
+    /// The sounding notes, from the lowest up.
+    pub fn pitches(&self) -> &[Pitch] {
+        &self.pitches
+    }
+}

@@ -1,0 +1,117 @@
+//! The detectors' own analysis, which no display setting touches.
+
+use super::resampler::{RATE_HZ, Resampler};
+use super::view::View;
+use crate::Block;
+use crate::dsp::Tape;
+use crate::settings::Source;
+
+/// The detectors run every 20 ms.
+pub(super) const STEP_SAMPLES: usize = 320;
+/// Step `n` ends this long before `n` × 20 ms, which leaves the resampler its look-ahead.
+const STEP_LEAD_SAMPLES: i64 = 32;
+/// 192 ms: the longest frame that can be centred within a look-ahead of 100 ms.
+const LONG_FRAME_SAMPLES: usize = 3072;
+const LONG_CORNER_HZ: f32 = 400.0;
+/// 64 ms: likewise for 40 ms.
+const SHORT_FRAME_SAMPLES: usize = 1024;
+const SHORT_CORNER_HZ: f32 = 1200.0;
+
+/// Every 20 ms, two spectra of the latest sound: a long frame centred 98 ms ago, and a short one
+/// centred 34 ms ago.
+#[derive(Debug)]
+pub(super) struct FrontEnd {
+    pub(super) long: View,
+    pub(super) short: View,
+    pub(super) source: Source,
+    sample_rate_hz: u64,
+    resampler: Resampler,
+    /// The mid and side signals, as they came and resampled.
+    inputs: [Tape; 2],
+    resampled: [Tape; 2],
+    has_side: bool,
+    /// Set while time is skipped, so that the tapes are wiped once, when input returns.
+    forgotten: bool,
+    position_samples: u64,
+    next_step: u64,
+}
+
+impl FrontEnd {
+    pub(super) fn new(sample_rate_hz: u32) -> Self {
+        let resampler = Resampler::new(sample_rate_hz);
+        let span = resampler.input_span(2 * STEP_SAMPLES);
+        Self {
+            long: View::new(LONG_FRAME_SAMPLES, LONG_CORNER_HZ),
+            short: View::new(SHORT_FRAME_SAMPLES, SHORT_CORNER_HZ),
+            source: Source::Stereo,
+            sample_rate_hz: u64::from(sample_rate_hz),
+            resampler,
+            inputs: std::array::from_fn(|_| Tape::new(span, span)),
+            resampled: std::array::from_fn(|_| Tape::new(LONG_FRAME_SAMPLES, STEP_SAMPLES)),
+            has_side: false,
+            forgotten: true,
+            position_samples: 0,
+            next_step: 0,
+        }
+    }
+
+    pub(super) fn position_samples(&self) -> u64 {
+        self.position_samples
+    }
+
+    pub(super) fn is_skipping(&self) -> bool {
+        self.forgotten
+    }
+
+    /// Forgets the sound so far, and lets time pass.
+    pub(super) fn skip(&mut self, samples: usize) {
+        self.forgotten = true;
+        self.position_samples += samples as u64;
+    }
+
+    /// Takes samples from the block until a step is complete, and returns that step's number.
+    pub(super) fn next_step(&mut self, block: &mut Block<'_>) -> Option<u64> {
+        if std::mem::take(&mut self.forgotten) {
+            self.restart();
+        }
+        let needed = self.resampler.input_needed(step_end(self.next_step));
+        let missing = (needed - self.position_samples as i64).max(0) as usize;
+        let chunk = block.take(missing);
+        let [mid, side] = &mut self.inputs;
+        let differ = chunk.write_mid_side(mid.append(chunk.len()), side.append(chunk.len()));
+        if differ && !self.has_side {
+            self.has_side = true;
+            self.resampled[1].restart(self.resampled[0].end());
+        }
+        self.position_samples += chunk.len() as u64;
+        (chunk.len() == missing).then(|| self.analyse())
+    }
+
+    fn restart(&mut self) {
+        let resampled_position = self.position_samples * u64::from(RATE_HZ) / self.sample_rate_hz;
+        let step = resampled_position / STEP_SAMPLES as u64;
+        self.inputs.iter_mut().for_each(|tape| tape.restart(self.position_samples as i64));
+        self.resampled[0].restart(step_end(step));
+        (self.has_side, self.next_step) = (false, step + 1);
+    }
+
+    fn analyse(&mut self) -> u64 {
+        let tapes = self.inputs.iter().zip(&mut self.resampled);
+        for (input, resampled) in tapes.take(1 + usize::from(self.has_side)) {
+            self.resampler.run(input, resampled, STEP_SAMPLES);
+        }
+        let [mid, side] = &self.resampled;
+        let side = self.has_side.then_some(side);
+        for view in [&mut self.long, &mut self.short] {
+            view.analyse(self.source.signals(self.has_side), |signal, frame| {
+                self.source.copy(signal, mid, side, mid.end() - frame.len() as i64, frame);
+            });
+        }
+        self.next_step += 1;
+        self.next_step - 1
+    }
+}
+
+fn step_end(step: u64) -> i64 {
+    (step * STEP_SAMPLES as u64) as i64 - STEP_LEAD_SAMPLES
+}

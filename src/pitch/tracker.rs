@@ -1,0 +1,186 @@
+//! From samples to frames of notes.
+
+use super::estimate::{Estimates, Peak};
+use super::front_end::FrontEnd;
+use super::harmonic::Harmonic;
+use super::refine::refine;
+use super::tuning::Tuning;
+use super::voices::{Rules, Voices};
+use super::{Chord, FRAMES_PER_SECOND, PitchFrame};
+use crate::block::check_sample_rate;
+use crate::{Block, Error, Setting, Settings};
+
+const FRAMES_PER_STEP: u64 = 2;
+const LOOKAHEAD_FRAMES: u64 = 10;
+const LOW_LATENCY_LOOKAHEAD_FRAMES: u64 = 4;
+/// At the default sensitivity, a note starts above the first confidence and lasts above the second.
+const START_CONFIDENCE: f32 = 0.6;
+const HOLD_CONFIDENCE: f32 = 0.35;
+/// At either end of the sensitivity's range, the odds that a note needs change by this factor.
+const SENSITIVITY_ODDS: f32 = 12.0;
+/// A chord is named once it has lasted this long, which skips the sets between two chords.
+const CHORD_FRAMES: u32 = 5;
+
+/// Finds the fundamentals in a stream of samples, and reports a frame every 10 ms.
+///
+/// A frame depends on at most 100 ms of later input, or 40 ms with [`Setting::LowLatency`], at
+/// rates from 8 kHz up. Only building and dropping the tracker allocate or free, and the frames do
+/// not depend on block sizes.
+///
+/// ```
+/// use pitchfall::pitch::{NoteCollector, PitchTracker};
+/// use pitchfall::{Block, Settings};
+///
+/// let sawtooth: Vec<f32> = (0..44_100)
+///     .map(|n| std::f32::consts::TAU * 220.0 * n as f32 / 44_100.0)
+///     .map(|phase| (1..20).map(|k| 0.1 * (phase * k as f32).sin() / k as f32).sum())
+///     .collect();
+/// let mut tracker = PitchTracker::new(44_100, &Settings::default())?;
+/// let mut notes = NoteCollector::default();
+/// tracker.process(Block::mono(&sawtooth), |frame| notes.push(frame));
+/// tracker.finish(|frame| notes.push(frame));
+/// assert_eq!(notes.notes().iter().map(|note| note.key).collect::<Vec<_>>(), [57]);
+/// # Ok::<(), pitchfall::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct PitchTracker {
+    sample_rate_hz: u32,
+    settings: Settings,
+    front_end: FrontEnd,
+    harmonic: Harmonic,
+    voices: Voices,
+    tuning: Tuning,
+    /// The latest chord, and the frames that it has lasted.
+    pending_chord: (Option<Chord>, u32),
+    frame: PitchFrame,
+    /// `None` until the first frame after a start or a gap.
+    next_index: Option<u64>,
+}
+
+impl PitchTracker {
+    /// Prepares for every value of the live settings.
+    ///
+    /// # Errors
+    ///
+    /// If the sample rate is unsupported.
+    pub fn new(sample_rate_hz: u32, settings: &Settings) -> Result<Self, Error> {
+        check_sample_rate(sample_rate_hz)?;
+        let mut front_end = FrontEnd::new(sample_rate_hz);
+        front_end.source = settings.source();
+        Ok(Self {
+            sample_rate_hz,
+            settings: *settings,
+            front_end,
+            harmonic: Harmonic::default(),
+            voices: Voices::default(),
+            tuning: Tuning::default(),
+            pending_chord: (None, 0),
+            frame: PitchFrame::default(),
+            next_index: None,
+        })
+    }
+
+    /// Takes new settings. Those of the spectrogram have no effect here.
+    pub fn set_settings(&mut self, settings: &Settings) {
+        if settings.detector() != self.settings.detector() {
+            self.reset_detectors();
+        }
+        self.settings = *settings;
+        self.front_end.source = settings.source();
+    }
+
+    /// Analyses a block, and calls `on_frame` for each frame that it completes.
+    pub fn process(&mut self, block: Block<'_>, mut on_frame: impl FnMut(&PitchFrame)) {
+        self.process_at(block, |_, frame| on_frame(frame), |_, _| {});
+    }
+
+    /// Ends the input, and delivers the remaining frames that lie within it.
+    pub fn finish(mut self, mut on_frame: impl FnMut(&PitchFrame)) {
+        let frames = (self.front_end.position_samples() * u64::from(FRAMES_PER_SECOND))
+            .div_ceil(u64::from(self.sample_rate_hz));
+        while self.next_index.unwrap_or(0) < frames {
+            self.process(Block::silence(usize::MAX), |frame| {
+                if frame.index < frames {
+                    on_frame(frame);
+                }
+            });
+        }
+    }
+
+    /// As [`Self::process`], with the offset of the sample that completed each frame. Every 20 ms
+    /// `on_peaks` gets a time in seconds and the partials then.
+    pub(crate) fn process_at(
+        &mut self,
+        mut block: Block<'_>,
+        mut on_frame: impl FnMut(usize, &PitchFrame),
+        mut on_peaks: impl FnMut(f64, &[Peak]),
+    ) {
+        let len = block.len();
+        while let Some(step) = self.front_end.next_step(&mut block) {
+            let offset = (len - block.len()).saturating_sub(1);
+            let low_latency = self.settings.is_on(Setting::LowLatency);
+            let lookahead =
+                if low_latency { LOW_LATENCY_LOOKAHEAD_FRAMES } else { LOOKAHEAD_FRAMES };
+            for (within, estimates) in (0..).zip(&self.detect(low_latency)) {
+                let Some(index) = (step * FRAMES_PER_STEP + within).checked_sub(lookahead) else {
+                    continue;
+                };
+                // A change of look-ahead must neither repeat a frame nor leave one out.
+                for index in self.next_index.unwrap_or(index)..=index {
+                    self.advance(index, estimates);
+                    on_frame(offset, &self.frame);
+                }
+            }
+            if let Some(index) = (step * FRAMES_PER_STEP).checked_sub(LOOKAHEAD_FRAMES) {
+                on_peaks(index as f64 / f64::from(FRAMES_PER_SECOND), self.front_end.long.peaks());
+            }
+        }
+    }
+
+    /// Forgets the sound so far, and lets time pass with no analysis.
+    pub(crate) fn skip(&mut self, samples: usize) {
+        if !self.front_end.is_skipping() {
+            self.reset_detectors();
+            self.voices.clear();
+            self.next_index = None;
+        }
+        self.front_end.skip(samples);
+    }
+
+    fn reset_detectors(&mut self) {
+        self.harmonic.reset();
+    }
+
+    fn detect(&mut self, low_latency: bool) -> [Estimates; FRAMES_PER_STEP as usize] {
+        let view = if low_latency { &self.front_end.short } else { &self.front_end.long };
+        let estimates = self.harmonic.detect(view.peaks());
+        [estimates.clone(), estimates]
+    }
+
+    fn advance(&mut self, index: u64, estimates: &Estimates) {
+        let a4_hz = self.settings.get(Setting::A4);
+        let odds = SENSITIVITY_ODDS.powf(1.0 - self.settings.get(Setting::Sensitivity) / 50.0);
+        let threshold = |default: f32| default * odds / (default * odds + 1.0 - default);
+        let rules = Rules {
+            a4_hz,
+            tuning_semitones: self.tuning.offset_semitones(a4_hz).unwrap_or(0.0),
+            start_confidence: threshold(START_CONFIDENCE),
+            hold_confidence: threshold(HOLD_CONFIDENCE),
+        };
+        let latest = self.front_end.short.peaks();
+        self.voices.update(estimates, &rules, |hz| refine(latest, hz).amplitude);
+
+        let frame = &mut self.frame;
+        frame.index = index;
+        frame.pitches = self.voices.pitches().collect();
+        self.tuning.push(&frame.pitches);
+        frame.tuning_hz = self.tuning.a4_hz(a4_hz);
+        let chord = Chord::from_keys(frame.pitches.iter().map(|pitch| pitch.key));
+        let (pending, frames) = self.pending_chord;
+        self.pending_chord = (chord, if chord == pending { frames.saturating_add(1) } else { 1 });
+        if self.pending_chord.1 >= CHORD_FRAMES || frame.pitches.is_empty() {
+            frame.chord = chord;
+        }
+        self.next_index = Some(index + 1);
+    }
+}

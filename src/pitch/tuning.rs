@@ -1,0 +1,49 @@
+//! Estimates the A4 that the music is tuned to.
+
+use std::f32::consts::TAU;
+
+use num_complex::Complex32;
+
+use super::{Pitch, hz_to_key, key_to_hz};
+
+const REFERENCE_HZ: f32 = 440.0;
+/// Per frame with notes in it: they are forgotten over about 20 s of music.
+const MEMORY: f32 = 0.9995;
+/// About half a second of notes that agree.
+const MIN_EVIDENCE: f32 = 40.0;
+/// Notes that scatter more than this have no common tuning.
+const MIN_AGREEMENT: f32 = 0.15;
+
+/// The circular mean of the notes' places between two keys.
+#[derive(Debug, Default)]
+pub(super) struct Tuning {
+    sum: Complex32,
+    weight: f32,
+}
+
+impl Tuning {
+    pub(super) fn push(&mut self, pitches: &[Pitch]) {
+        if !pitches.is_empty() {
+            self.sum *= MEMORY;
+            self.weight *= MEMORY;
+        }
+        for pitch in pitches {
+            let turns = hz_to_key(pitch.hz, REFERENCE_HZ).fract();
+            self.sum += Complex32::from_polar(pitch.confidence, TAU * turns);
+            self.weight += pitch.confidence;
+        }
+    }
+
+    /// The music's distance from the keys of `a4_hz`, within half a semitone.
+    pub(super) fn offset_semitones(&self, a4_hz: f32) -> Option<f32> {
+        (self.sum.norm() > MIN_EVIDENCE.max(MIN_AGREEMENT * self.weight)).then(|| {
+            let offset = self.sum.arg() / TAU - hz_to_key(a4_hz, REFERENCE_HZ);
+            offset - offset.round()
+        })
+    }
+
+    /// Of the tunings a semitone apart that fit, the nearest to `a4_hz`.
+    pub(super) fn a4_hz(&self, a4_hz: f32) -> Option<f32> {
+        self.offset_semitones(a4_hz).map(|offset| key_to_hz(69.0 + offset, a4_hz))
+    }
+}

@@ -1,0 +1,167 @@
+//! Joins a detector's estimates into notes and lines.
+
+use arrayvec::ArrayVec;
+
+use super::estimate::{Estimate, MAX_ESTIMATES};
+use super::frame::MAX_PITCHES;
+use super::{Pitch, hz_to_key};
+
+/// A line continues to an estimate within this many semitones.
+const MAX_STEP_SEMITONES: f32 = 0.75;
+/// Per frame: the mean pitch follows within about 70 ms, which flattens vibrato.
+const MEAN_PITCH_RATE: f32 = 0.14;
+/// A line becomes a new note when its mean pitch is this far from its key.
+const KEY_CHANGE_SEMITONES: f32 = 0.68;
+/// No note is shorter, so none flickers.
+const MIN_NOTE_FRAMES: u32 = 4;
+/// A note cannot be struck again sooner.
+const MIN_REPEAT_FRAMES: u32 = 7;
+const REPEAT_THRESHOLD: f32 = 0.5;
+/// Quieter notes (-85 dBFS) are hum or dither rather than music.
+const MIN_AMPLITUDE: f32 = 5.6e-5;
+
+/// What the settings and the music's tuning ask of a frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rules {
+    pub(super) a4_hz: f32,
+    /// Keys are chosen around the music's own tuning, so that notes between two do not scatter.
+    pub(super) tuning_semitones: f32,
+    pub(super) start_confidence: f32,
+    pub(super) hold_confidence: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Voice {
+    pitch: Pitch,
+    mean_key: f32,
+    age_frames: u32,
+    onset: f32,
+}
+
+/// The notes that sound.
+#[derive(Debug, Default)]
+pub(super) struct Voices {
+    voices: ArrayVec<Voice, MAX_PITCHES>,
+    last_id: u32,
+}
+
+impl Voices {
+    pub(super) fn clear(&mut self) {
+        self.voices.clear();
+    }
+
+    pub(super) fn pitches(&self) -> impl Iterator<Item = Pitch> {
+        self.voices.iter().map(|voice| voice.pitch)
+    }
+
+    /// Advances by a frame. `attack` gives the latest amplitude of the note at a frequency.
+    pub(super) fn update(
+        &mut self,
+        estimates: &[Estimate],
+        rules: &Rules,
+        attack: impl Fn(f32) -> f32,
+    ) {
+        let key_of = |hz| hz_to_key(hz, rules.a4_hz) - rules.tuning_semitones;
+        let mut free: ArrayVec<_, MAX_ESTIMATES> = estimates
+            .iter()
+            .filter(|it| it.confidence > rules.hold_confidence && it.amplitude > MIN_AMPLITUDE)
+            .map(|estimate| (key_of(estimate.hz), estimate))
+            .collect();
+        let mut old = std::mem::take(&mut self.voices);
+
+        while let Some((voice, estimate)) = closest_pair(&old, &free, key_of) {
+            let (mut voice, (key, estimate)) = (old.remove(voice), free.remove(estimate));
+            voice.age_frames = voice.age_frames.saturating_add(1);
+            voice.mean_key += MEAN_PITCH_RATE * (key - voice.mean_key);
+            let struck = estimate.onset > REPEAT_THRESHOLD
+                && voice.onset <= REPEAT_THRESHOLD
+                && voice.age_frames >= MIN_REPEAT_FRAMES;
+            let moved = (voice.mean_key - f32::from(voice.pitch.key)).abs() > KEY_CHANGE_SEMITONES
+                && nearest_key(key) != voice.pitch.key
+                && voice.age_frames >= MIN_NOTE_FRAMES;
+            if struck || moved {
+                let line_id = voice.pitch.line_id;
+                voice = self.start(key, estimate, attack(estimate.hz));
+                voice.pitch.line_id = line_id;
+            }
+            self.keep(voice, estimate, rules);
+        }
+        for mut voice in old.into_iter().filter(|voice| voice.age_frames < MIN_NOTE_FRAMES) {
+            voice.age_frames += 1;
+            if self.has_room_for(voice.pitch.key) {
+                self.voices.push(voice);
+            }
+        }
+        free.sort_unstable_by(|a, b| b.1.confidence.total_cmp(&a.1.confidence));
+        for (key, estimate) in free {
+            if estimate.confidence > rules.start_confidence {
+                let voice = self.start(key, estimate, attack(estimate.hz));
+                self.keep(voice, estimate, rules);
+            }
+        }
+        self.voices.sort_unstable_by(|a, b| a.pitch.hz.total_cmp(&b.pitch.hz));
+    }
+
+    fn start(&mut self, key: f32, estimate: &Estimate, attack: f32) -> Voice {
+        self.last_id = self.last_id.wrapping_add(1);
+        let pitch = Pitch {
+            hz: estimate.hz,
+            key: nearest_key(key),
+            cents: 0.0,
+            confidence: 0.0,
+            level_db: 0.0,
+            velocity: velocity(attack.max(estimate.amplitude)),
+            inharmonicity: None,
+            note_id: self.last_id,
+            line_id: self.last_id,
+        };
+        Voice { pitch, mean_key: key, age_frames: 1, onset: 0.0 }
+    }
+
+    fn keep(&mut self, mut voice: Voice, estimate: &Estimate, rules: &Rules) {
+        voice.onset = estimate.onset;
+        voice.pitch = Pitch {
+            hz: estimate.hz,
+            cents: 100.0 * (hz_to_key(estimate.hz, rules.a4_hz) - f32::from(voice.pitch.key)),
+            confidence: estimate.confidence,
+            level_db: 20.0 * estimate.amplitude.log10(),
+            inharmonicity: estimate.inharmonicity,
+            ..voice.pitch
+        };
+        if self.has_room_for(voice.pitch.key) {
+            self.voices.push(voice);
+        }
+    }
+
+    fn has_room_for(&self, key: u8) -> bool {
+        !self.voices.is_full() && self.voices.iter().all(|voice| voice.pitch.key != key)
+    }
+}
+
+/// The voice and the estimate that are nearest to each other, if they can be one line.
+fn closest_pair(
+    voices: &[Voice],
+    estimates: &[(f32, &Estimate)],
+    key_of: impl Fn(f32) -> f32,
+) -> Option<(usize, usize)> {
+    let mut closest = (MAX_STEP_SEMITONES, None);
+    for (voice_index, voice) in voices.iter().enumerate() {
+        let voice_key = key_of(voice.pitch.hz);
+        for (estimate_index, (key, _)) in estimates.iter().enumerate() {
+            if (key - voice_key).abs() < closest.0 {
+                closest = ((key - voice_key).abs(), Some((voice_index, estimate_index)));
+            }
+        }
+    }
+    closest.1
+}
+
+fn nearest_key(key: f32) -> u8 {
+    key.round().clamp(0.0, 127.0) as u8
+}
+
+/// General MIDI's curve, on which amplitude grows with the square of velocity. A note at -6 dBFS
+/// gets 127.
+fn velocity(amplitude: f32) -> u8 {
+    (127.0 * (2.0 * amplitude).sqrt()).round().clamp(1.0, 127.0) as u8
+}

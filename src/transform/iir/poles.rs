@@ -1,0 +1,112 @@
+//! The pole and gain of each bin.
+//!
+//! Time runs from -π to π across a frame. Filtering the bins up and then down with pole `p`
+//! applies the window `1 / (1 + (tan(t/2) / s)²)`, where `s = (1 - p) / (1 + p)`.
+
+use std::f32::consts::PI;
+
+use crate::transform::engine::HALF_POWER_SHARE;
+
+/// How far the knee of the saturation falls short of its corner, as a share of the limit.
+const KNEE: f32 = 0.015;
+
+/// How often the bins are filtered up and down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Passes {
+    One = 1,
+    Two = 2,
+}
+
+impl Passes {
+    /// `tan(t/2) / s` where each pass has lost its share of 3 dB: `sqrt(10^(dB/20) - 1)`.
+    #[inline(always)]
+    fn half_power_ratio(self) -> f32 {
+        if self == Self::One { 0.6423 } else { 0.4342 }
+    }
+}
+
+/// One bin's filter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BinFilter {
+    pub(crate) pole: f32,
+    /// Applied after each pass, it makes a sine read its amplitude times the frame's length.
+    pub(crate) gain: f32,
+}
+
+impl BinFilter {
+    /// The filter whose window is 3 dB down at `half_width`, if all bins had the same.
+    #[inline(always)]
+    pub(crate) fn steady(half_width: f32, passes: Passes) -> Self {
+        let s = tan(0.5 * half_width) / passes.half_power_ratio();
+        let pole = (1.0 - s) / (1.0 + s);
+        // A sine reads half the window's mean, and an unscaled pass peaks at `1 / unity`.
+        let mean = s / (1.0 + s);
+        let unity = mean * mean;
+        let gain = match passes {
+            Passes::One => 2.0 * unity / mean,
+            Passes::Two => unity * (4.0 * (1.0 + s) / (mean * (1.0 + 2.0 * s))).sqrt(),
+        };
+        Self { pole, gain }
+    }
+}
+
+/// A constant Q whose windows cannot grow past a limit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ConstantQ {
+    /// The paper's Q: the cycles within 3 dB of the window's peak.
+    cycles: f32,
+    passes: Passes,
+}
+
+impl ConstantQ {
+    pub(crate) fn new(brown_q: f64, passes: Passes) -> Self {
+        Self { cycles: (brown_q * HALF_POWER_SHARE) as f32, passes }
+    }
+
+    /// The wanted half width at a bin, and how much of it still follows Q, from 0 to 1.
+    ///
+    /// The paper's hyperbola joins `π Q / bin` to the limit.
+    #[inline(always)]
+    pub(crate) fn half_width(self, bin: f32, max_half_width: f32) -> (f32, f32) {
+        let ideal = PI * self.cycles / (bin.abs() + 1e-3);
+        let (excess, knee) = (ideal - max_half_width, KNEE * max_half_width);
+        let root = (excess * excess + 4.0 * knee * knee).sqrt();
+        // The smaller root of the quadratic, in the form that does not cancel.
+        let half_width = 2.0 * ideal * max_half_width / (ideal + max_half_width + root);
+        (half_width, 0.5 - 0.5 * excess / root)
+    }
+
+    /// The half width to design for, and a factor on each pass's gain, which together undo the
+    /// drift that comes of changing the pole from bin to bin.
+    ///
+    /// The paper finds that drift linear. Its coefficients here are read off the exact windows of
+    /// the time-varying filter for Q from 8 to 34, and the tests measure what remains.
+    #[inline(always)]
+    pub(crate) fn compensated(self, bin: f32, max_half_width: f32) -> (f32, f32) {
+        let (half_width, follows_q) = self.half_width(bin, max_half_width);
+        let (narrowing, excess_gain) =
+            if self.passes == Passes::One { (0.108, 0.104) } else { (0.078, 0.072) };
+        let drift = follows_q / self.cycles;
+        let shortfall = (narrowing - 0.094 * half_width.min(1.3)) * (1.0 + 1.4 / self.cycles);
+        (half_width / (1.0 - drift * shortfall), 1.0 / (1.0 + drift * excess_gain))
+    }
+
+    #[inline(always)]
+    pub(crate) fn filter(self, bin: f32, max_half_width: f32) -> BinFilter {
+        let (half_width, gain_factor) = self.compensated(bin, max_half_width);
+        let filter = BinFilter::steady(half_width, self.passes);
+        BinFilter { gain: filter.gain * gain_factor, ..filter }
+    }
+}
+
+/// A Padé approximant, within 1e-5 up to 1.2, which vectorises where the library's does not.
+#[inline(always)]
+fn tan(x: f32) -> f32 {
+    let x2 = x * x;
+    x * (945.0 - x2 * (105.0 - x2)) / (945.0 - x2 * (420.0 - 15.0 * x2))
+}
+
+/// How many bins the recursion must run before its start has decayed by 100 dB.
+pub(crate) fn settling_bins(pole: f32) -> usize {
+    (-11.5 / pole.abs().clamp(0.1, 0.999).ln()).ceil() as usize
+}

@@ -1,0 +1,204 @@
+//! Reads the linearly spaced bins onto the rows of a log axis.
+
+use std::f32::consts::PI;
+use std::ops::Range;
+
+use fearless_simd::{Simd, f32x8, prelude::*};
+
+use super::layout::Layout;
+use super::poles::ConstantQ;
+use super::spectra::Bin;
+use crate::dsp::{LANES, Lanes, Load, kaiser_sinc, log2};
+
+/// The nearest bin alone would lose up to 0.9 dB; this many complex bins lose under 0.05 dB.
+const TAPS: usize = 8;
+const TAPS_BETA: f64 = 4.0;
+const PHASES: usize = 512;
+/// The widest gap between points, in bins times the window's half width. A partial in the middle
+/// of such a gap reads 3.8 dB low; 0.6 is the width of a row at the default settings.
+const ROW_GAP: f32 = 0.6;
+/// As [`ROW_GAP`] for row peaks, where a partial reads at most 1.3 dB low.
+const PEAK_GAP: f32 = 0.2;
+
+/// A place between bins where the spectrum is read.
+#[derive(Clone, Copy, Debug)]
+struct Point {
+    first_bin: i32,
+    phase: u32,
+}
+
+/// A row reads the loudest of an odd number of points, so that one is its centre.
+#[derive(Debug)]
+pub(super) struct Readout {
+    taps: Vec<[f32; TAPS]>,
+    points: Vec<Point>,
+    /// The first point of each slot, and one entry more.
+    starts: Vec<u32>,
+    first_slot: isize,
+    power: Vec<Lanes>,
+    /// Power times instantaneous frequency in bins, for sharpening.
+    moment: Vec<Lanes>,
+}
+
+impl Readout {
+    pub(super) fn new(max_slots: usize, max_frame_len: usize) -> Self {
+        let taps = (0..PHASES).map(|phase| {
+            let offset = (TAPS / 2 - 1) as f64 + phase as f64 / PHASES as f64;
+            let taps: [f64; TAPS] = std::array::from_fn(|tap| {
+                kaiser_sinc(tap as f64 - offset, (TAPS / 2) as f64, TAPS_BETA)
+            });
+            let sum: f64 = taps.iter().sum();
+            taps.map(|tap| (tap / sum) as f32)
+        });
+        // A quarter of the bins are read, no window is half as wide as its frame, and rounding up
+        // to an odd count adds at most two points to a slot.
+        let max_points =
+            2 * max_slots + (max_frame_len as f32 / 4.0 * PI / 2.0 / PEAK_GAP) as usize;
+        Self {
+            taps: taps.collect(),
+            points: Vec::with_capacity(max_points),
+            starts: Vec::with_capacity(max_slots + 1),
+            first_slot: 0,
+            power: vec![Lanes::default(); max_points],
+            moment: vec![Lanes::default(); max_points],
+        }
+    }
+
+    pub(super) fn configure(&mut self, layout: &Layout, design: ConstantQ, row_peaks: bool) {
+        let gap = if row_peaks { PEAK_GAP } else { ROW_GAP };
+        let row_ratio = (1.0 / layout.rows_per_band as f64).exp2();
+        let row_width = row_ratio.ln();
+        let max_half_widths = [0, layout.bands - 1].map(|band| layout.max_half_width(band));
+        self.points.clear();
+        self.starts.clear();
+        self.first_slot = layout.slots().start;
+        let mut bin = layout.bin(self.first_slot);
+        for slot in layout.slots() {
+            self.starts.push(self.points.len() as u32);
+            let (half_width, _) =
+                design.half_width(bin as f32, max_half_widths[usize::from(slot >= 0)]);
+            let width_bins = bin * row_width;
+            let side_points = (0.5 * (width_bins as f32 * half_width / gap + 0.999)) as i32;
+            let step_bins = width_bins / f64::from(2 * side_points + 1);
+            self.points.extend((-side_points..=side_points).map(|step| {
+                let phases = ((bin + f64::from(step) * step_bins) * PHASES as f64 + 0.5) as u32;
+                let first_bin = (phases / PHASES as u32) as i32 - (TAPS / 2 - 1) as i32;
+                Point { first_bin, phase: phases % PHASES as u32 }
+            }));
+            bin *= row_ratio;
+        }
+        self.starts.push(self.points.len() as u32);
+    }
+
+    fn points(&self, slots: &Range<isize>) -> Range<usize> {
+        let start = |slot: isize| self.starts[(slot - self.first_slot) as usize] as usize;
+        start(slots.start)..start(slots.end)
+    }
+
+    /// The bins that these slots read.
+    pub(super) fn bins(&self, slots: &Range<isize>) -> Range<isize> {
+        let points = &self.points[self.points(slots)];
+        points[0].first_bin as isize..points[points.len() - 1].first_bin as isize + TAPS as isize
+    }
+
+    /// Reads one signal's filtered bins; each after the first adds its power. `weighted` holds
+    /// the same, filtered after multiplying each bin by its number.
+    #[inline(always)]
+    pub(super) fn read<S: Simd>(
+        &mut self,
+        simd: S,
+        slots: &Range<isize>,
+        (bins, first_bin): (&[Bin], isize),
+        weighted: Option<&[Bin]>,
+        is_first_signal: bool,
+    ) {
+        let range = self.points(slots);
+        let sums = self.power[range.clone()].iter_mut().zip(&mut self.moment[range.clone()]);
+        let zero = f32x8::splat(simd, 0.0);
+        for (point, (power, moment)) in self.points[range].iter().zip(sums) {
+            let taps = &self.taps[point.phase as usize];
+            let start = (point.first_bin as isize - first_bin) as usize;
+            let (re, im) = interpolate(simd, &bins[start..start + TAPS], taps);
+            let before = if is_first_signal { zero } else { power.load(simd) };
+            power.store(re.mul_add(re, im.mul_add(im, before)));
+            if let Some(weighted) = weighted {
+                let (by_re, by_im) = interpolate(simd, &weighted[start..start + TAPS], taps);
+                let before = if is_first_signal { zero } else { moment.load(simd) };
+                moment.store(re.mul_add(by_re, im.mul_add(by_im, before)));
+            }
+        }
+    }
+
+    /// Writes each row of these bands, which were read in lanes from the first up.
+    #[inline(always)]
+    pub(super) fn write_rows<S: Simd>(
+        &mut self,
+        simd: S,
+        layout: &Layout,
+        bands: Range<usize>,
+        slots: &Range<isize>,
+        rows: &mut [f32],
+    ) {
+        let range = self.points(slots);
+        // Unless rows are sharpened, the moments' room is free.
+        let peaks = &mut self.moment[..slots.len()];
+        if range.len() > slots.len() {
+            let starts = self.starts[(slots.start - self.first_slot) as usize..].windows(2);
+            for (peak, points) in peaks.iter_mut().zip(starts) {
+                let mut loudest = f32x8::splat(simd, 0.0);
+                for power in &self.power[points[0] as usize..points[1] as usize] {
+                    loudest = loudest.max(power.load(simd));
+                }
+                peak.store(loudest);
+            }
+        }
+        let peaks = if range.len() > slots.len() { peaks } else { &self.power[range] };
+        for (lane, band) in bands.enumerate() {
+            let own = layout.rows(band);
+            let first = (own.start as isize - layout.row(band, slots.start)) as usize;
+            for (row, peak) in rows[own].iter_mut().zip(&peaks[first..]) {
+                *row = peak.0[lane % LANES];
+            }
+        }
+    }
+
+    /// As [`Self::write_rows`], but each point goes to the row of its instantaneous frequency.
+    #[inline(always)]
+    pub(super) fn write_sharpened_rows(
+        &self,
+        layout: &Layout,
+        bands: Range<usize>,
+        rows: &mut [f32],
+    ) {
+        let per_foot_bin = 1.0 / layout.bin(0) as f32;
+        let rows_per_octave = layout.rows_per_band as f32;
+        for (lane, band) in bands.enumerate() {
+            let own = layout.rows(band);
+            let foot_row = layout.row(band, 0);
+            let range = self.points(&(own.start as isize - foot_row..own.end as isize - foot_row));
+            let first_row = (foot_row - own.start as isize) as f32 + 0.5;
+            let rows = &mut rows[own];
+            rows.fill(0.0);
+            for (power, moment) in self.power[range.clone()].iter().zip(&self.moment[range]) {
+                let (power, moment) = (power.0[lane], moment.0[lane]);
+                let ratio = moment / power * per_foot_bin;
+                if ratio.is_normal() && ratio > 0.0 {
+                    let row = first_row + rows_per_octave * log2(ratio);
+                    if let Some(level) = rows.get_mut(row as usize).filter(|_| row >= 0.0) {
+                        *level = level.max(power);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn interpolate<S: Simd>(simd: S, bins: &[Bin], taps: &[f32; TAPS]) -> (f32x8<S>, f32x8<S>) {
+    let (mut re, mut im) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+    for ([bin_re, bin_im], &tap) in bins.iter().zip(taps) {
+        re = bin_re.load(simd).mul_add(tap, re);
+        im = bin_im.load(simd).mul_add(tap, im);
+    }
+    (re, im)
+}

@@ -1,0 +1,127 @@
+//! The unwindowed spectra of up to eight real frames, one in each lane.
+
+use std::f64::consts::TAU;
+use std::fmt;
+use std::sync::Arc;
+
+use fearless_simd::{Simd, f32x8, prelude::*};
+use num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
+
+use crate::dsp::{LANES, Lanes, Load};
+
+/// Keeps the lanes' buffers from sharing cache sets.
+const STRIDE_PADDING: usize = 8;
+
+/// The real and imaginary parts of one bin.
+pub(super) type Bin = [Lanes; 2];
+
+/// A real FFT, as a complex one of half the length on pairs of samples. Separating its bins is
+/// left until they lie in lanes, where it is cheap, and is done for the needed bins alone.
+pub(super) struct RealFft {
+    half: Arc<dyn Fft<f32>>,
+    twiddles: Vec<Complex32>,
+}
+
+impl fmt::Debug for RealFft {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "RealFft({})", self.twiddles.len())
+    }
+}
+
+impl RealFft {
+    pub(super) fn new(planner: &mut FftPlanner<f32>, len: usize) -> Self {
+        let twiddle = |bin| {
+            let (sin, cos) = (TAU * bin as f64 / len as f64).sin_cos();
+            Complex32::new(cos as f32, -sin as f32)
+        };
+        Self { half: planner.plan_fft_forward(len / 2), twiddles: (0..len).map(twiddle).collect() }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Spectra {
+    by_lane: Vec<Complex32>,
+    by_bin: Vec<Bin>,
+    scratch: Vec<Complex32>,
+}
+
+impl Spectra {
+    pub(super) fn new(ffts: &[RealFft]) -> Self {
+        let longest = ffts.iter().map(|fft| fft.half.len()).max().unwrap_or(0);
+        let scratch = ffts.iter().map(|fft| fft.half.get_immutable_scratch_len()).max();
+        Self {
+            by_lane: vec![Complex32::ZERO; LANES * (longest + STRIDE_PADDING)],
+            by_bin: vec![Bin::default(); longest],
+            scratch: vec![Complex32::ZERO; scratch.unwrap_or(0)],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn transform(&mut self, fft: &RealFft, lane: usize, frame: &[f32]) {
+        let len = fft.half.len();
+        let out = &mut self.by_lane[lane * (len + STRIDE_PADDING)..][..len];
+        fft.half.process_immutable_with_scratch(
+            bytemuck::cast_slice(frame),
+            out,
+            &mut self.scratch,
+        );
+    }
+
+    /// Fills `out` with twice the bins from `first_bin` on, with time 0 at the frame's centre.
+    /// The spectrum is circular, so the bins may lie past 0 and the Nyquist frequency.
+    #[inline(always)]
+    pub(super) fn gather<S: Simd>(
+        &mut self,
+        simd: S,
+        fft: &RealFft,
+        first_bin: isize,
+        out: &mut [Bin],
+    ) {
+        let len = fft.half.len();
+        self.transpose(simd, len);
+        let packed = &self.by_bin[..len];
+        let mut bin = first_bin.rem_euclid(2 * len as isize) as usize;
+        for [out_re, out_im] in out {
+            let index = if bin < len { bin } else { bin - len };
+            let [re, im] = &packed[index];
+            let [mirror_re, mirror_im] = &packed[if index == 0 { 0 } else { len - index }];
+            let (re, im) = (re.load(simd), im.load(simd));
+            let (mirror_re, mirror_im) = (mirror_re.load(simd), mirror_im.load(simd));
+            let (odd_re, odd_im) = (im + mirror_im, mirror_re - re);
+            let twiddle = fft.twiddles[bin];
+            let sum_re = odd_re.mul_add(twiddle.re, odd_im.mul_add(-twiddle.im, re + mirror_re));
+            let sum_im = odd_im.mul_add(twiddle.re, odd_re.mul_add(twiddle.im, im - mirror_im));
+            let centring = if bin.is_multiple_of(2) { 1.0 } else { -1.0 };
+            out_re.store(sum_re * centring);
+            out_im.store(sum_im * centring);
+            bin = if bin + 1 == 2 * len { 0 } else { bin + 1 };
+        }
+    }
+
+    #[inline(always)]
+    fn transpose<S: Simd>(&mut self, simd: S, len: usize) {
+        let by_lane: &[f32] = bytemuck::cast_slice(&self.by_lane);
+        let lanes: [&[[f32; LANES]]; LANES] = std::array::from_fn(|lane| {
+            by_lane[2 * lane * (len + STRIDE_PADDING)..][..2 * len].as_chunks().0
+        });
+        let blocks = self.by_bin[..len].as_flattened_mut().as_chunks_mut::<LANES>().0;
+        for (index, block) in blocks.iter_mut().enumerate() {
+            let mut rows = [f32x8::splat(simd, 0.0); LANES];
+            for (row, lane) in rows.iter_mut().zip(&lanes) {
+                *row = f32x8::load_array_ref(simd, &lane[index]);
+            }
+            // Three perfect shuffles transpose eight rows.
+            for _ in 0..3 {
+                let before = rows;
+                for row in 0..LANES / 2 {
+                    (rows[2 * row], rows[2 * row + 1]) =
+                        before[row].interleave(before[row + LANES / 2]);
+                }
+            }
+            for (out, row) in block.iter_mut().zip(rows) {
+                out.store(row);
+            }
+        }
+    }
+}

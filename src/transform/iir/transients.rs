@@ -1,0 +1,79 @@
+//! Keeps clicks from falling between frames.
+//!
+//! Treble windows are shorter than a hop. Rather than analyse such a band several times a hop, its
+//! one frame moves to the hop's loudest instant, if that is clearly louder than the centre.
+
+use fearless_simd::{Simd, f32x8, prelude::*};
+
+use crate::dsp::LANES;
+
+/// A frame moves for twice the power, so steady sound leaves it in place.
+const CLEARLY_LOUDER: f32 = std::f32::consts::SQRT_2;
+/// A click this many half widths from the centre has lost under 2 dB.
+const NEAR_HALF_WIDTHS: f32 = 0.75;
+/// The high-pass filter's reach, in strides.
+const FILTER_REACH: usize = 2;
+
+/// Where one band looks for a louder instant. Distances are in samples of its signal.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Search {
+    /// How far the frame may move.
+    pub(super) reach: usize,
+    /// How far the centred frame sees well enough.
+    near: usize,
+    stride: usize,
+}
+
+impl Search {
+    /// `stride` samples make half a period of the band's highest frequency.
+    pub(super) fn new(hop: f32, half_width: f32, stride: usize) -> Self {
+        let near = NEAR_HALF_WIDTHS * half_width;
+        let reach = if 0.5 * hop > near { (0.5 * hop).round() as usize } else { 0 };
+        // The filter's own ringing widens a click by about a stride.
+        let near = (near as usize).saturating_sub(stride).max(stride);
+        Self { reach, near, stride }
+    }
+
+    /// How far from `centre` the frame should be centred. The signal must extend two vectors past
+    /// the reach on either side.
+    #[inline(always)]
+    pub(super) fn shift<S: Simd>(&self, simd: S, signal: &[f32], centre: usize) -> isize {
+        if self.reach == 0 {
+            return 0;
+        }
+        let (loudest, offset) = self.loudest(simd, signal, centre, self.reach);
+        let (near_centre, _) = self.loudest(simd, signal, centre, self.near.min(self.reach));
+        if loudest > CLEARLY_LOUDER * near_centre { offset } else { 0 }
+    }
+
+    /// The largest magnitude of the fourth difference, which passes the band and little below.
+    #[inline(always)]
+    fn loudest<S: Simd>(
+        &self,
+        simd: S,
+        signal: &[f32],
+        centre: usize,
+        reach: usize,
+    ) -> (f32, isize) {
+        let stride = self.stride;
+        let signal = &signal[centre - reach - FILTER_REACH * stride..];
+        let count = 2 * reach + 1;
+        let mut positions = f32x8::from_fn(simd, |lane| lane as f32);
+        let mut best = f32x8::splat(simd, 0.0);
+        let mut best_positions = f32x8::splat(simd, reach as f32);
+        for start in (0..count).step_by(LANES) {
+            let taps = &signal[start..start + 2 * FILTER_REACH * stride + LANES];
+            let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|tap| &taps[tap * stride..][..LANES]);
+            let outer = f32x8::from_slice(simd, a) + f32x8::from_slice(simd, e);
+            let inner = f32x8::from_slice(simd, b) + f32x8::from_slice(simd, d);
+            let value = f32x8::from_slice(simd, c).mul_add(6.0, inner.mul_add(-4.0, outer)).abs();
+            let better = value.simd_gt(best) & positions.simd_lt(count as f32);
+            best = better.select(value, best);
+            best_positions = better.select(positions, best_positions);
+            positions += LANES as f32;
+        }
+        let loudest = best.reduce_max();
+        let position = best.simd_eq(loudest).select(best_positions, f32x8::splat(simd, 0.0));
+        (loudest, position.reduce_max() as isize - reach as isize)
+    }
+}

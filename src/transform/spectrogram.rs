@@ -1,0 +1,210 @@
+//! Feeds a transform and times its columns.
+
+use arrayvec::ArrayVec;
+use fearless_simd::Level;
+
+use super::engine::{Engine, Plan, Request};
+use super::history::History;
+use super::{Axis, Band, Column, FLOOR_DB, InForce, MAX_BANDS, build_engine};
+use crate::block::check_sample_rate;
+use crate::dsp::power_to_db;
+use crate::settings::Transform;
+use crate::{Block, Error, Setting, Settings};
+
+/// Turns a stream of samples into columns of levels, by any [`Transform`].
+///
+/// Only building and dropping it allocate or free. The columns do not depend on block sizes.
+#[derive(Debug)]
+pub struct Spectrogram {
+    sample_rate_hz: u32,
+    request: Request,
+    /// Whether the request has changed since the plan was made.
+    stale: bool,
+    /// One for each transform if live; else the chosen one alone.
+    engines: Vec<Box<dyn Engine>>,
+    plan: Plan,
+    bands: ArrayVec<Band, MAX_BANDS>,
+    /// How long an aligned column is held back for its slowest band.
+    delay_samples: u64,
+    history: History,
+    levels_db: Vec<f32>,
+    simd: Level,
+}
+
+impl Spectrogram {
+    /// For recordings: all rows of a column show the same moment. The first column is centred on
+    /// the first sample, and the settings are fixed.
+    ///
+    /// # Errors
+    ///
+    /// If the sample rate is unsupported, or leaves no row in the frequency range.
+    pub fn aligned(sample_rate_hz: u32, settings: &Settings) -> Result<Self, Error> {
+        Self::new(sample_rate_hz, settings, false)
+    }
+
+    /// For an audio thread: each [`Band`] is delivered as early as it can be, with its own lag,
+    /// and [`Self::set_settings`] takes effect.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::aligned`].
+    pub fn live(sample_rate_hz: u32, settings: &Settings) -> Result<Self, Error> {
+        Self::new(sample_rate_hz, settings, true)
+    }
+
+    fn new(sample_rate_hz: u32, settings: &Settings, live: bool) -> Result<Self, Error> {
+        check_sample_rate(sample_rate_hz)?;
+        let rate_hz = f64::from(sample_rate_hz);
+        let hop_samples = (f64::from(settings.get(Setting::Hop)) * rate_hz / 1000.0).round();
+        let hop_samples = hop_samples.max(1.0) as u32;
+        let request = Request { settings: *settings, sample_rate_hz: rate_hz, hop_samples, live };
+        check_range(&request)?;
+
+        let transforms = if live { Transform::ALL } else { &[settings.transform()] };
+        let mut engines: Vec<_> =
+            transforms.iter().map(|&transform| build_engine(transform, &request)).collect();
+        let plan = engines[engine_index(&request)].configure(&request);
+        let slowest_hops = lags(&plan, hop_samples).map(|band| band.lag_hops).max().unwrap_or(0);
+        let delay_samples = if live { 0 } else { u64::from(slowest_hops) * u64::from(hop_samples) };
+        let history = History::new(
+            |level| engines.iter().map(|engine| engine.span_samples(level)).max().unwrap_or(0),
+            delay_samples as usize + 2 * hop_samples as usize,
+        );
+        let max_rows = engines.iter().map(|engine| engine.max_rows()).max().unwrap_or(0);
+        let mut spectrogram = Self {
+            sample_rate_hz,
+            request,
+            stale: false,
+            engines,
+            plan,
+            bands: ArrayVec::new(),
+            delay_samples,
+            history,
+            levels_db: vec![FLOOR_DB; max_rows],
+            simd: Level::new(),
+        };
+        spectrogram.adopt_plan();
+        Ok(spectrogram)
+    }
+
+    /// The rows' frequencies. After a change of settings, it changes with the next column.
+    pub fn axis(&self) -> Axis {
+        self.plan.axis
+    }
+
+    /// The values that the transform really uses.
+    pub fn in_force(&self) -> InForce {
+        self.plan.in_force
+    }
+
+    /// The samples from one column to the next.
+    pub fn hop_samples(&self) -> u32 {
+        self.request.hop_samples
+    }
+
+    /// Takes new values for the live settings, from the next column on. An aligned spectrogram
+    /// ignores them.
+    pub fn set_settings(&mut self, settings: &Settings) {
+        if !self.request.live {
+            return;
+        }
+        for &setting in Setting::ALL.iter().filter(|setting| setting.info().live) {
+            self.stale |= settings.get(setting) != self.request.settings.get(setting);
+            self.request.settings.set(setting, settings.get(setting));
+        }
+    }
+
+    /// Analyses a block, and calls `on_column` for each hop that it completes.
+    pub fn process(&mut self, mut block: Block<'_>, mut on_column: impl FnMut(&Column<'_>)) {
+        let hop_samples = u64::from(self.request.hop_samples);
+        while !block.is_empty() {
+            let wanted = hop_samples - self.history.position_samples() % hop_samples;
+            self.history.push(block.take(wanted as usize));
+            let position_samples = self.history.position_samples();
+            if position_samples.is_multiple_of(hop_samples)
+                && position_samples >= self.delay_samples
+            {
+                on_column(&self.compute(position_samples - self.delay_samples));
+            }
+        }
+    }
+
+    /// Ends the input, and delivers the columns that were held back. An aligned spectrogram of
+    /// `n` samples has `n / hop` columns in all, rounded up.
+    pub fn finish(mut self, mut on_column: impl FnMut(&Column<'_>)) {
+        let len = self.history.position_samples();
+        let slowest_hops = self.bands.iter().map(|band| band.lag_hops).max().unwrap_or(0);
+        let lag_samples = u64::from(slowest_hops) * u64::from(self.request.hop_samples);
+        let mut missing = (self.delay_samples + lag_samples).saturating_sub(1) as usize;
+        while len > 0 && missing > 0 {
+            let silence = Block::silence(missing);
+            missing -= silence.len();
+            self.process(silence, &mut on_column);
+        }
+    }
+
+    /// Forgets the sound so far, and lets time pass with no analysis.
+    pub(crate) fn skip(&mut self, samples: usize) {
+        self.history.skip(samples);
+    }
+
+    fn adopt_plan(&mut self) {
+        self.history.set_source(self.request.settings.source());
+        self.bands.clear();
+        if self.request.live {
+            self.bands.extend(lags(&self.plan, self.request.hop_samples));
+        } else {
+            self.bands.push(Band { rows: 0..self.plan.axis.rows(), lag_hops: 0 });
+        }
+    }
+
+    fn compute(&mut self, position_samples: u64) -> Column<'_> {
+        let index = engine_index(&self.request);
+        if std::mem::take(&mut self.stale) {
+            self.plan = self.engines[index].configure(&self.request);
+            self.adopt_plan();
+        }
+        let hop_samples = self.request.hop_samples;
+        let mut centres = [position_samples as i64; MAX_BANDS];
+        for (centre, band) in centres.iter_mut().zip(&self.bands) {
+            *centre -= i64::from(band.lag_hops) * i64::from(hop_samples);
+        }
+        self.history.update_octaves();
+        let levels = &mut self.levels_db[..self.plan.axis.rows()];
+        self.engines[index].compute(&self.history, &centres[..self.plan.bands.len()], levels);
+        power_to_db(self.simd, levels, FLOOR_DB);
+        Column {
+            position_samples,
+            hop_samples,
+            sample_rate_hz: self.sample_rate_hz,
+            axis: self.plan.axis,
+            in_force: self.plan.in_force,
+            levels_db: levels,
+            bands: &self.bands,
+        }
+    }
+}
+
+fn engine_index(request: &Request) -> usize {
+    if request.live { request.settings.transform() as usize } else { 0 }
+}
+
+fn lags(plan: &Plan, hop_samples: u32) -> impl Iterator<Item = Band> {
+    plan.bands.iter().map(move |band| Band {
+        rows: band.rows.clone(),
+        lag_hops: band.lookahead_samples.div_ceil(u64::from(hop_samples)).max(1) as u32,
+    })
+}
+
+fn check_range(request: &Request) -> Result<(), Error> {
+    let min_hz = request.settings.get(Setting::MinHz);
+    let max_hz = request.settings.get(Setting::MaxHz);
+    let limit = if min_hz > max_hz {
+        format!("the highest, {max_hz} Hz")
+    } else if request.min_hz() > request.max_hz() {
+        format!("half the sample rate of {} Hz", request.sample_rate_hz)
+    } else {
+        return Ok(());
+    };
+    Err(Error::Conflict(format!("the lowest frequency, {min_hz} Hz, must be below {limit}")))
+}
