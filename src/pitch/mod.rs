@@ -1,11 +1,13 @@
 //! Fundamentals, notes, tuning and chords. Start at [`PitchTracker`].
 
+mod builder;
 mod chord;
 mod estimate;
 mod events;
 mod frame;
 mod front_end;
-mod harmonic;
+pub(crate) mod harmonic;
+mod learned;
 mod notes;
 mod refine;
 mod resampler;
@@ -14,10 +16,13 @@ mod tuning;
 mod view;
 mod voices;
 
+pub(crate) use builder::FrameBuilder;
 pub use chord::Chord;
-pub(crate) use estimate::Peak;
+pub(crate) use estimate::{Estimate, Estimates, Peak, Peaks};
 pub use events::NoteEvent;
 pub(crate) use events::NoteSender;
 pub use frame::{FRAMES_PER_SECOND, Pitch, PitchFrame, hz_to_key, key_to_hz};
+#[cfg(feature = "training")]
+pub use learned::training_features;
 pub use notes::{Note, NoteCollector, midi_file};
 pub use tracker::PitchTracker;

@@ -4,22 +4,13 @@ use super::estimate::{Estimates, Peak};
 use super::front_end::FrontEnd;
 use super::harmonic::Harmonic;
 use super::refine::refine;
-use super::tuning::Tuning;
-use super::voices::{Rules, Voices};
-use super::{Chord, FRAMES_PER_SECOND, PitchFrame};
+use super::{FRAMES_PER_SECOND, FrameBuilder, PitchFrame};
 use crate::block::check_sample_rate;
 use crate::{Block, Error, Setting, Settings};
 
 const FRAMES_PER_STEP: u64 = 2;
 const LOOKAHEAD_FRAMES: u64 = 10;
 const LOW_LATENCY_LOOKAHEAD_FRAMES: u64 = 4;
-/// At the default sensitivity, a note starts above the first confidence and lasts above the second.
-const START_CONFIDENCE: f32 = 0.6;
-const HOLD_CONFIDENCE: f32 = 0.35;
-/// At either end of the sensitivity's range, the odds that a note needs change by this factor.
-const SENSITIVITY_ODDS: f32 = 12.0;
-/// A chord is named once it has lasted this long, which skips the sets between two chords.
-const CHORD_FRAMES: u32 = 5;
 
 /// Finds the fundamentals in a stream of samples, and reports a frame every 10 ms.
 ///
@@ -48,11 +39,7 @@ pub struct PitchTracker {
     settings: Settings,
     front_end: FrontEnd,
     harmonic: Harmonic,
-    voices: Voices,
-    tuning: Tuning,
-    /// The latest chord, and the frames that it has lasted.
-    pending_chord: (Option<Chord>, u32),
-    frame: PitchFrame,
+    frames: FrameBuilder,
     /// `None` until the first frame after a start or a gap.
     next_index: Option<u64>,
 }
@@ -72,10 +59,7 @@ impl PitchTracker {
             settings: *settings,
             front_end,
             harmonic: Harmonic::default(),
-            voices: Voices::default(),
-            tuning: Tuning::default(),
-            pending_chord: (None, 0),
-            frame: PitchFrame::default(),
+            frames: FrameBuilder::default(),
             next_index: None,
         })
     }
@@ -127,8 +111,9 @@ impl PitchTracker {
                 };
                 // A change of look-ahead must neither repeat a frame nor leave one out.
                 for index in self.next_index.unwrap_or(index)..=index {
-                    self.advance(index, estimates);
-                    on_frame(offset, &self.frame);
+                    let attack = |hz| refine(self.front_end.short.peaks(), hz).amplitude;
+                    on_frame(offset, self.frames.advance(index, estimates, &self.settings, attack));
+                    self.next_index = Some(index + 1);
                 }
             }
             if let Some(index) = (step * FRAMES_PER_STEP).checked_sub(LOOKAHEAD_FRAMES) {
@@ -141,7 +126,7 @@ impl PitchTracker {
     pub(crate) fn skip(&mut self, samples: usize) {
         if !self.front_end.is_skipping() {
             self.reset_detectors();
-            self.voices.clear();
+            self.frames.silence();
             self.next_index = None;
         }
         self.front_end.skip(samples);
@@ -155,32 +140,5 @@ impl PitchTracker {
         let view = if low_latency { &self.front_end.short } else { &self.front_end.long };
         let estimates = self.harmonic.detect(view.peaks());
         [estimates.clone(), estimates]
-    }
-
-    fn advance(&mut self, index: u64, estimates: &Estimates) {
-        let a4_hz = self.settings.get(Setting::A4);
-        let odds = SENSITIVITY_ODDS.powf(1.0 - self.settings.get(Setting::Sensitivity) / 50.0);
-        let threshold = |default: f32| default * odds / (default * odds + 1.0 - default);
-        let rules = Rules {
-            a4_hz,
-            tuning_semitones: self.tuning.offset_semitones(a4_hz).unwrap_or(0.0),
-            start_confidence: threshold(START_CONFIDENCE),
-            hold_confidence: threshold(HOLD_CONFIDENCE),
-        };
-        let latest = self.front_end.short.peaks();
-        self.voices.update(estimates, &rules, |hz| refine(latest, hz).amplitude);
-
-        let frame = &mut self.frame;
-        frame.index = index;
-        frame.pitches = self.voices.pitches().collect();
-        self.tuning.push(&frame.pitches);
-        frame.tuning_hz = self.tuning.a4_hz(a4_hz);
-        let chord = Chord::from_keys(frame.pitches.iter().map(|pitch| pitch.key));
-        let (pending, frames) = self.pending_chord;
-        self.pending_chord = (chord, if chord == pending { frames.saturating_add(1) } else { 1 });
-        if self.pending_chord.1 >= CHORD_FRAMES || frame.pitches.is_empty() {
-            frame.chord = chord;
-        }
-        self.next_index = Some(index + 1);
     }
 }

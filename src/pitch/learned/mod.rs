@@ -1,0 +1,6 @@
+//! The detector `learned`.
+
+mod features;
+
+#[cfg(feature = "training")]
+pub use features::training_features;
