@@ -1,0 +1,56 @@
+//! `pitchfall spectrum`: the spectrogram as a picture or as numbers.
+
+mod table;
+
+use anyhow::Result;
+use pitchfall::transform::{Column, Spectrogram};
+
+use crate::batch::Files;
+use crate::flags::{Flags, Picture};
+use crate::input::Input;
+
+/// Write the spectrogram (.csv, .npz, or .png with axes and a colour scale)
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pitchfall spectrum song.flac -o song.png
+  pitchfall spectrum bass.wav -o bass.png --max-hz 1000 --q 68 --longest-window-ms 1000
+  pitchfall spectrum song.flac -o song.npz --transform stft --hop-ms 5
+  pitchfall spectrum album/*.flac -o pictures/ --format png")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    flags: Flags<Picture>,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let settings = args.flags.settings();
+    args.files.run(&["csv", "npz"], |job| match job.format() {
+        "npz" => table::write_npz(job, &settings),
+        _ => table::write_csv(job, &settings),
+    })
+}
+
+/// Analyses the whole input, and returns its true length in samples.
+fn analyse(
+    mut input: Input,
+    mut spectrogram: Spectrogram,
+    mut on_column: impl FnMut(&Column<'_>) -> Result<()>,
+) -> Result<u64> {
+    let mut outcome = Ok(());
+    let mut deliver = |column: &Column<'_>, outcome: &mut Result<()>| {
+        if outcome.is_ok() {
+            *outcome = on_column(column);
+        }
+    };
+    let mut len_samples = 0;
+    while let Some(mut chunk) = input.read()? {
+        let block = chunk.block();
+        len_samples += block.len() as u64;
+        spectrogram.process(block, |column| deliver(column, &mut outcome));
+        std::mem::replace(&mut outcome, Ok(()))?;
+    }
+    spectrogram.finish(|column| deliver(column, &mut outcome));
+    outcome.map(|()| len_samples)
+}

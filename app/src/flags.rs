@@ -1,0 +1,181 @@
+//! Command-line flags for the analysis settings, made from their declarations.
+
+use std::ffi::OsStr;
+use std::marker::PhantomData;
+
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::error::ErrorKind;
+use clap::{Arg, ArgMatches, Command};
+use pitchfall::settings::Kind;
+use pitchfall::{Setting, Settings};
+
+/// The detector that works on files alone, and so is no choice of [`Setting::Detector`].
+const CWAS: &str = "cwas";
+
+/// The flags that `spectrum`, `pitch` and `notes` all accept, so that scripts can pass one list.
+pub(crate) const COMMON: &[Setting] = &[
+    Setting::Transform,
+    Setting::Q,
+    Setting::Resolution,
+    Setting::MinHz,
+    Setting::MaxHz,
+    Setting::Hop,
+    Setting::Detector,
+    Setting::A4,
+];
+
+/// Says which settings a command has flags for.
+pub(crate) trait Scope {
+    /// Flags that are accepted even where they have no effect.
+    const ACCEPTED: &[Setting] = &[];
+    /// Whether `--detector cwas` is offered.
+    const CWAS: bool = true;
+
+    fn affects(setting: Setting) -> bool;
+}
+
+/// The settings of the spectrogram.
+#[derive(Debug)]
+pub(crate) struct Picture;
+
+impl Scope for Picture {
+    const ACCEPTED: &[Setting] = COMMON;
+
+    fn affects(setting: Setting) -> bool {
+        use Setting::{Detector, LowLatency, MidiOut, MidiTuning, Sensitivity};
+        !matches!(setting, Detector | LowLatency | MidiOut | MidiTuning | Sensitivity)
+    }
+}
+
+/// The settings of note detection.
+#[derive(Debug)]
+pub(crate) struct Detection;
+
+impl Scope for Detection {
+    const ACCEPTED: &[Setting] = COMMON;
+
+    fn affects(setting: Setting) -> bool {
+        use Setting::{A4, Detector, LowLatency, Sensitivity, Source};
+        matches!(setting, A4 | Detector | LowLatency | Sensitivity | Source)
+    }
+}
+
+/// The analysis flags of a command; use it with `#[command(flatten)]`.
+#[derive(Debug)]
+pub(crate) struct Flags<S> {
+    given: Vec<(Setting, Value)>,
+    scope: PhantomData<S>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Value {
+    Number(f32),
+    Cwas,
+}
+
+impl<S: Scope> Flags<S> {
+    /// The defaults, changed by the flags.
+    pub(crate) fn settings(&self) -> Settings {
+        self.applied_to(Settings::default())
+    }
+
+    pub(crate) fn applied_to(&self, mut settings: Settings) -> Settings {
+        for &(setting, value) in &self.given {
+            if let (Value::Number(value), true) = (value, S::affects(setting)) {
+                settings.set(setting, value);
+            }
+        }
+        settings
+    }
+
+    /// Whether `--detector cwas` was given.
+    pub(crate) fn wants_cwas(&self) -> bool {
+        self.given.contains(&(Setting::Detector, Value::Cwas))
+    }
+
+    fn offered() -> impl Iterator<Item = Setting> {
+        let offered = |setting: &Setting| S::affects(*setting) || S::ACCEPTED.contains(setting);
+        Setting::ALL.iter().copied().filter(offered)
+    }
+
+    fn arg(setting: Setting) -> Arg {
+        let info = setting.info();
+        let cwas = S::CWAS && setting == Setting::Detector;
+        let arg = Arg::new(info.id).long(info.flag).value_parser(Parser { setting, cwas });
+        let (min, max) = info.range();
+        let (arg, values) = match info.kind {
+            Kind::Switch => {
+                let arg = arg.num_args(0..=1).require_equals(true).default_missing_value("on");
+                (arg.value_name("on|off").hide_possible_values(true), String::new())
+            }
+            Kind::Choice(choices) => {
+                let default = choices[info.default as usize].id;
+                (arg.value_name("NAME"), format!(" [default: {default}]"))
+            }
+            _ => {
+                let range = format!("{min} to {max} {}", info.unit);
+                let values = format!(" [{}; default: {}]", range.trim_end(), info.default);
+                (arg.value_name("N").allow_negative_numbers(true), values)
+            }
+        };
+        if S::affects(setting) {
+            arg.help(format!("{}{values}", info.help)).help_heading("Analysis")
+        } else {
+            arg.hide_possible_values(true)
+                .hide_short_help(true)
+                .help_heading("Accepted, with no effect on this command")
+        }
+    }
+}
+
+impl<S: Scope> clap::Args for Flags<S> {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::offered().map(Self::arg))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<S: Scope> clap::FromArgMatches for Flags<S> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let value = |setting: Setting| Some((setting, *matches.get_one(setting.info().id)?));
+        Ok(Self { given: Self::offered().filter_map(value).collect(), scope: PhantomData })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.given.extend(Self::from_arg_matches(matches)?.given);
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+struct Parser {
+    setting: Setting,
+    cwas: bool,
+}
+
+impl TypedValueParser for Parser {
+    type Value = Value;
+
+    fn parse_ref(&self, _: &Command, _: Option<&Arg>, text: &OsStr) -> Result<Value, clap::Error> {
+        let (info, text) = (self.setting.info(), text.to_string_lossy());
+        if self.cwas && text.eq_ignore_ascii_case(CWAS) {
+            return Ok(Value::Cwas);
+        }
+        info.parse(&text).map(Value::Number).map_err(|error| {
+            let mut message = format!("--{}: {error}\n", info.flag);
+            if self.cwas {
+                message = message.replacen(", not", &format!(", {CWAS}, not"), 1);
+            }
+            clap::Error::raw(ErrorKind::InvalidValue, message)
+        })
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let Kind::Choice(choices) = self.setting.info().kind else { return None };
+        let ids = choices.iter().map(|choice| choice.id).chain(self.cwas.then_some(CWAS));
+        Some(Box::new(ids.map(PossibleValue::new)))
+    }
+}

@@ -1,0 +1,98 @@
+//! Where an input's bytes come from.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use anyhow::{Context, Result, ensure};
+use symphonia::core::io::MediaSource;
+
+use crate::output::is_standard_stream;
+
+/// An input that can be read any number of times. A pipe is first copied to a temporary file.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    path: PathBuf,
+    file: Arc<Mutex<File>>,
+    len_bytes: u64,
+}
+
+impl Source {
+    pub(crate) fn new(path: &Path) -> Result<Self> {
+        let file = if is_standard_stream(path) {
+            ensure!(!io::stdin().is_terminal(), "standard input is a terminal, not audio");
+            spool(io::stdin())?
+        } else {
+            ensure!(!path.is_dir(), "this is a folder, not an audio file");
+            let file = File::open(path).context("cannot open it")?;
+            if file.metadata()?.is_file() { file } else { spool(file)? }
+        };
+        let len_bytes = file.metadata()?.len();
+        ensure!(len_bytes > 0, "the file is empty");
+        Ok(Self { path: path.to_owned(), file: Arc::new(Mutex::new(file)), len_bytes })
+    }
+
+    /// The file's name without its folder.
+    pub(crate) fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(super) fn len_bytes(&self) -> u64 {
+        self.len_bytes
+    }
+
+    /// A reader at the start, with a position of its own.
+    pub(super) fn reader(&self) -> Reader {
+        Reader { source: self.clone(), position: 0 }
+    }
+}
+
+fn spool(stream: impl Read) -> Result<File> {
+    let limit = crate::output::MAX_BYTES;
+    let mut file = tempfile::tempfile().context("cannot create a temporary file")?;
+    let copied = io::copy(&mut stream.take(limit), &mut file);
+    let copied = copied.context("cannot copy it to a temporary file")?;
+    ensure!(copied < limit, "a piped input may have at most {} GiB", limit >> 30);
+    Ok(file)
+}
+
+pub(super) struct Reader {
+    source: Source,
+    position: u64,
+}
+
+impl Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.position >= self.source.len_bytes {
+            return Ok(0);
+        }
+        let mut file = self.source.file.lock().expect("no panics while locked");
+        file.seek(SeekFrom::Start(self.position))?;
+        let len = file.read(buffer)?;
+        self.position += len as u64;
+        Ok(len)
+    }
+}
+
+impl Seek for Reader {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.source.len_bytes.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+impl MediaSource for Reader {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        Some(self.source.len_bytes)
+    }
+}

@@ -1,0 +1,75 @@
+//! A file that is written under a temporary name, beside its final one.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result};
+use tempfile::NamedTempFile;
+
+/// The exit status that shells expect after Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
+/// The temporary files that exist now. Exiting runs no destructors, so the handler needs them.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C remove the unfinished files before the program ends.
+pub(crate) fn clean_up_on_interrupt() {
+    // Without the handler, an interrupt leaves a hidden file behind but harms nothing.
+    let _ = ctrlc::set_handler(|| {
+        let paths = unfinished();
+        for path in paths.iter() {
+            let _ = std::fs::remove_file(path);
+        }
+        std::process::exit(INTERRUPTED);
+    });
+}
+
+/// Removed when dropped, unless it was committed.
+pub(crate) struct Staged {
+    file: NamedTempFile,
+    destination: PathBuf,
+    _listed: Listed,
+}
+
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        unfinished().retain(|path| *path != self.0);
+    }
+}
+
+impl Staged {
+    pub(crate) fn create(destination: &Path) -> io::Result<Self> {
+        let mut paths = unfinished();
+        let folder = destination.parent().unwrap_or(Path::new("."));
+        // Created as any other file is, so that it gets the usual permissions.
+        let file = tempfile::Builder::new()
+            .prefix(".pitchfall-")
+            .suffix(".part")
+            .make_in(folder, |path| File::create_new(path))?;
+        if let Ok(earlier) = destination.metadata() {
+            // Some file systems have no permissions to keep.
+            let _ = file.as_file().set_permissions(earlier.permissions());
+        }
+        paths.push(file.path().to_owned());
+        let _listed = Listed(file.path().to_owned());
+        Ok(Self { file, destination: destination.to_owned(), _listed })
+    }
+
+    pub(crate) fn file(&mut self) -> &mut File {
+        self.file.as_file_mut()
+    }
+
+    /// Replaces the destination in one step.
+    pub(crate) fn commit(self) -> Result<()> {
+        let renamed = self.file.persist(&self.destination).map_err(|failure| failure.error);
+        renamed.map(drop).with_context(|| format!("cannot write {}", self.destination.display()))
+    }
+}
