@@ -143,13 +143,6 @@ impl Output {
         Ok(self)
     }
 
-    /// Empties a seekable output.
-    pub(crate) fn restart(&mut self) -> io::Result<()> {
-        self.rewind()?;
-        self.written_bytes = 0;
-        self.file()?.set_len(0)
-    }
-
     /// Marks the result as complete.
     pub(crate) fn finish(mut self) -> Result<()> {
         self.flush()?;
