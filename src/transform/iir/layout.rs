@@ -7,12 +7,14 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use super::poles::MAX_HALF_WIDTH;
 use crate::transform::Axis;
 use crate::transform::engine::{HALF_POWER_SHARE, Request};
 
-pub(super) const FRAME_LENS: [usize; 9] = [128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
-/// A shorter frame cuts off the window's tails, and side lobes rise at the band's foot.
-const FRAME_SAMPLES_PER_Q: f64 = 15.0;
+pub(super) const FRAME_LENS: [usize; 9] = [160, 256, 320, 512, 640, 1024, 1280, 2048, 2560];
+/// A shorter frame cuts off the window's tails, which blunts the peaks at the band's foot. With
+/// 512 points for Q = 34, the dip between two sines a semitone apart can fall short of 6 dB.
+const FRAME_SAMPLES_PER_Q: f64 = 18.5;
 /// With this much of the longest window in its frame, the lowest band's is about Hann's shape.
 const FRAME_PER_LONGEST_WINDOW: f64 = 0.9;
 
@@ -74,7 +76,8 @@ impl Layout {
 
     /// The longest window's half width, where the band's frame spans 2π.
     pub(super) fn max_half_width(&self, band: usize) -> f32 {
-        (PI * HALF_POWER_SHARE * self.longest_window_s / self.frame_s(band)) as f32
+        ((PI * HALF_POWER_SHARE * self.longest_window_s / self.frame_s(band)) as f32)
+            .min(MAX_HALF_WIDTH)
     }
 
     /// The row in a band's slot. A slot is the same fractional bin in every band, and the

@@ -55,7 +55,7 @@ impl IirCqt {
         Self::with_simd(request, Level::new())
     }
 
-    pub(super) fn with_simd(request: &Request, simd: Level) -> Self {
+    fn with_simd(request: &Request, simd: Level) -> Self {
         let layout = Layout::new(request);
         let frame_lens = if request.live { &FRAME_LENS } else { &FRAME_LENS[..=layout.frame] };
         let max_frame_len = frame_lens[frame_lens.len() - 1];
@@ -138,7 +138,9 @@ impl IirCqt {
         let (level, len) = source_of(&self.layout, band);
         let search = &self.searches[band];
         let half_span = len / 2 + search.reach;
-        let start = ((centre + (1 << level >> 1)) >> level) - half_span as i64;
+        let nearest = (centre + (1 << level >> 1)) >> level;
+        let late_samples = (centre - (nearest << level)) as f32 / (1 << level) as f32;
+        let start = nearest - half_span as i64;
         let span = history.read(signal, level, start, &mut self.mixed[..2 * half_span]);
         let shift = search.shift(simd, span, half_span);
         let mut frame = &span[search.reach.saturating_add_signed(shift)..][..len];
@@ -148,7 +150,7 @@ impl IirCqt {
             }
             frame = &self.zero_stuffed[..2 * len];
         }
-        self.spectra.transform(&self.ffts[self.layout.frame], band % LANES, frame);
+        self.spectra.transform(&self.ffts[self.layout.frame], band % LANES, frame, late_samples);
     }
 }
 
@@ -251,6 +253,41 @@ fn weigh_by_bin<S: Simd>(simd: S, bins: &[Bin], first_bin: isize, weighted: &mut
     for (index, (bin, weighted)) in bins.iter().zip(weighted).enumerate() {
         for (part, weighted) in bin.iter().zip(weighted) {
             weighted.store(part.load(simd) * (first_bin + index as isize) as f32);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Block, Settings};
+
+    #[test]
+    fn the_vector_path_matches_the_portable_one() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let samples: Vec<_> = (0..48_000).map(|_| rng.f32() - 0.5).collect();
+        for (q, two_passes) in [(8.0, false), (34.0, true), (136.0, false)] {
+            let mut settings = Settings::default();
+            settings.set(Setting::Q, q);
+            settings.set(Setting::TwoPasses, two_passes);
+            let request =
+                Request { settings, sample_rate_hz: 48_000.0, hop_samples: 256, live: false };
+            let [fast, portable] = [Level::new(), Level::fallback()].map(|simd| {
+                let mut engine = IirCqt::with_simd(&request, simd);
+                let plan = engine.configure(&request);
+                let mut history = History::new(|level| engine.span_samples(level), samples.len());
+                history.push(Block::mono(&samples));
+                history.update_octaves();
+                let mut power = vec![0.0; plan.axis.rows()];
+                engine.compute(&history, &vec![24_000; plan.bands.len()], &mut power);
+                power
+            });
+            for (fast, portable) in fast.iter().zip(&portable) {
+                assert!(
+                    *portable > 0.0 && (fast / portable - 1.0).abs() < 1e-3,
+                    "{fast} {portable}"
+                );
+            }
         }
     }
 }

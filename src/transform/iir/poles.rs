@@ -7,6 +7,8 @@ use std::f32::consts::PI;
 
 use crate::transform::engine::HALF_POWER_SHARE;
 
+/// The paper's limit on a window's half width.
+pub(super) const MAX_HALF_WIDTH: f32 = 0.7 * PI;
 /// How far the knee of the saturation falls short of its corner, as a share of the limit.
 const KNEE: f32 = 0.015;
 

@@ -27,7 +27,8 @@ struct Point {
     phase: u32,
 }
 
-/// A row reads the loudest of an odd number of points, so that one is its centre.
+/// A row has an odd number of points. It reads the middle one, or a louder one that is a peak of
+/// the spectrum: that keeps a partial between two rows, and the valley between two partials.
 #[derive(Debug)]
 pub(super) struct Readout {
     taps: Vec<[f32; TAPS]>,
@@ -145,9 +146,13 @@ impl Readout {
         if range.len() > slots.len() {
             let starts = self.starts[(slots.start - self.first_slot) as usize..].windows(2);
             for (peak, points) in peaks.iter_mut().zip(starts) {
-                let mut loudest = f32x8::splat(simd, 0.0);
-                for power in &self.power[points[0] as usize..points[1] as usize] {
-                    loudest = loudest.max(power.load(simd));
+                let points = points[0] as usize..points[1] as usize;
+                let mut loudest = self.power[points.start.midpoint(points.end)].load(simd);
+                for point in points {
+                    let below = self.power[point.max(range.start + 1) - 1].load(simd);
+                    let above = self.power[(point + 1).min(range.end - 1)].load(simd);
+                    let power = self.power[point].load(simd);
+                    loudest = power.simd_ge(below.max(above)).select(power.max(loudest), loudest);
                 }
                 peak.store(loudest);
             }

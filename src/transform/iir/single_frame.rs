@@ -7,12 +7,10 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::poles::{BinFilter, ConstantQ, Passes, settling_bins};
+use super::poles::{BinFilter, ConstantQ, MAX_HALF_WIDTH, Passes, settling_bins};
 use crate::Error;
 
 const MAX_FFT_LEN: usize = 1 << 20;
-/// The paper's limit on a window's half width, where the frame spans 2π.
-const MAX_HALF_WIDTH: f32 = 0.7 * PI as f32;
 /// The zeros of the padded form alone are 3 dB down at about 0.4π, and no pole can undo that.
 const MAX_PADDED_HALF_WIDTH: f32 = 0.36 * PI as f32;
 /// The steps in which a padded window is integrated.

@@ -43,6 +43,8 @@ impl RealFft {
 pub(super) struct Spectra {
     by_lane: Vec<Complex32>,
     by_bin: Vec<Bin>,
+    /// How far each lane's true centre lies past its frame's, in radians of the frame.
+    lateness: Lanes,
     scratch: Vec<Complex32>,
 }
 
@@ -53,13 +55,22 @@ impl Spectra {
         Self {
             by_lane: vec![Complex32::ZERO; LANES * (longest + STRIDE_PADDING)],
             by_bin: vec![Bin::default(); longest],
+            lateness: Lanes::default(),
             scratch: vec![Complex32::ZERO; scratch.unwrap_or(0)],
         }
     }
 
+    /// Time 0 will lie `late_samples`, at most a half, past the frame's centre.
     #[inline(always)]
-    pub(super) fn transform(&mut self, fft: &RealFft, lane: usize, frame: &[f32]) {
+    pub(super) fn transform(
+        &mut self,
+        fft: &RealFft,
+        lane: usize,
+        frame: &[f32],
+        late_samples: f32,
+    ) {
         let len = fft.half.len();
+        self.lateness.0[lane] = TAU as f32 * late_samples / frame.len() as f32;
         let out = &mut self.by_lane[lane * (len + STRIDE_PADDING)..][..len];
         fft.half.process_immutable_with_scratch(
             bytemuck::cast_slice(frame),
@@ -68,7 +79,7 @@ impl Spectra {
         );
     }
 
-    /// Fills `out` with twice the bins from `first_bin` on, with time 0 at the frame's centre.
+    /// Fills `out` with twice the bins from `first_bin` on.
     /// The spectrum is circular, so the bins may lie past 0 and the Nyquist frequency.
     #[inline(always)]
     pub(super) fn gather<S: Simd>(
@@ -82,6 +93,11 @@ impl Spectra {
         self.transpose(simd, len);
         let packed = &self.by_bin[..len];
         let mut bin = first_bin.rem_euclid(2 * len as isize) as usize;
+        // Alternating signs move time 0 to the frame's centre, and a slow turn the rest of the way.
+        let lateness = self.lateness.load(simd);
+        let (step_re, step_im) = unit(lateness, -1.0);
+        let sign = if bin.is_multiple_of(2) { 1.0 } else { -1.0 };
+        let (mut turn_re, mut turn_im) = unit(lateness * first_bin as f32, sign);
         for [out_re, out_im] in out {
             let index = if bin < len { bin } else { bin - len };
             let [re, im] = &packed[index];
@@ -92,9 +108,12 @@ impl Spectra {
             let twiddle = fft.twiddles[bin];
             let sum_re = odd_re.mul_add(twiddle.re, odd_im.mul_add(-twiddle.im, re + mirror_re));
             let sum_im = odd_im.mul_add(twiddle.re, odd_re.mul_add(twiddle.im, im - mirror_im));
-            let centring = if bin.is_multiple_of(2) { 1.0 } else { -1.0 };
-            out_re.store(sum_re * centring);
-            out_im.store(sum_im * centring);
+            out_re.store(sum_re.mul_sub(turn_re, sum_im * turn_im));
+            out_im.store(sum_re.mul_add(turn_im, sum_im * turn_re));
+            (turn_re, turn_im) = (
+                turn_re.mul_sub(step_re, turn_im * step_im),
+                turn_re.mul_add(step_im, turn_im * step_re),
+            );
             bin = if bin + 1 == 2 * len { 0 } else { bin + 1 };
         }
     }
@@ -124,4 +143,13 @@ impl Spectra {
             }
         }
     }
+}
+
+/// `sign` times the cosine and sine of an angle within about ±1, by their series.
+#[inline(always)]
+fn unit<S: Simd>(angle: f32x8<S>, sign: f32) -> (f32x8<S>, f32x8<S>) {
+    let square = angle * angle;
+    let cos = square.mul_add(-1.0 / 720.0, 1.0 / 24.0).mul_add(square, -0.5).mul_add(square, 1.0);
+    let sinc = square.mul_add(1.0 / 120.0, -1.0 / 6.0).mul_add(square, 1.0);
+    (cos * sign, sinc * angle * sign)
 }

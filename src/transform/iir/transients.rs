@@ -9,6 +9,11 @@ use crate::dsp::LANES;
 
 /// A frame moves for twice the power, so steady sound leaves it in place.
 const CLEARLY_LOUDER: f32 = std::f32::consts::SQRT_2;
+/// It must also stand this far above the hop's mean magnitude, which two beating partials never
+/// do: reading them at their loudest would fill the valley between them.
+const MIN_CREST: f32 = 3.5;
+/// A click would dominate the mean of fewer samples.
+const MIN_CREST_SAMPLES: usize = 32;
 /// A click this many half widths from the centre has lost under 2 dB.
 const NEAR_HALF_WIDTHS: f32 = 0.75;
 /// The high-pass filter's reach, in strides.
@@ -22,6 +27,13 @@ pub(super) struct Search {
     /// How far the centred frame sees well enough.
     near: usize,
     stride: usize,
+}
+
+/// The magnitudes in a stretch around the centre.
+struct Scan {
+    loudest: f32,
+    offset: isize,
+    sum: f32,
 }
 
 impl Search {
@@ -41,25 +53,24 @@ impl Search {
         if self.reach == 0 {
             return 0;
         }
-        let (loudest, offset) = self.loudest(simd, signal, centre, self.reach);
-        let (near_centre, _) = self.loudest(simd, signal, centre, self.near.min(self.reach));
-        if loudest > CLEARLY_LOUDER * near_centre { offset } else { 0 }
+        let hop = self.scan(simd, signal, centre, self.reach);
+        let mean = hop.sum / (2 * self.reach + 1).max(MIN_CREST_SAMPLES) as f32;
+        if hop.loudest <= MIN_CREST * mean {
+            return 0;
+        }
+        let near = self.scan(simd, signal, centre, self.near.min(self.reach));
+        if hop.loudest > CLEARLY_LOUDER * near.loudest { hop.offset } else { 0 }
     }
 
-    /// The largest magnitude of the fourth difference, which passes the band and little below.
+    /// Measures the fourth difference, which passes the band and little below.
     #[inline(always)]
-    fn loudest<S: Simd>(
-        &self,
-        simd: S,
-        signal: &[f32],
-        centre: usize,
-        reach: usize,
-    ) -> (f32, isize) {
+    fn scan<S: Simd>(&self, simd: S, signal: &[f32], centre: usize, reach: usize) -> Scan {
         let stride = self.stride;
         let signal = &signal[centre - reach - FILTER_REACH * stride..];
         let count = 2 * reach + 1;
         let mut positions = f32x8::from_fn(simd, |lane| lane as f32);
-        let mut best = f32x8::splat(simd, 0.0);
+        let zero = f32x8::splat(simd, 0.0);
+        let (mut best, mut sum) = (zero, zero);
         let mut best_positions = f32x8::splat(simd, reach as f32);
         for start in (0..count).step_by(LANES) {
             let taps = &signal[start..start + 2 * FILTER_REACH * stride + LANES];
@@ -67,13 +78,19 @@ impl Search {
             let outer = f32x8::from_slice(simd, a) + f32x8::from_slice(simd, e);
             let inner = f32x8::from_slice(simd, b) + f32x8::from_slice(simd, d);
             let value = f32x8::from_slice(simd, c).mul_add(6.0, inner.mul_add(-4.0, outer)).abs();
-            let better = value.simd_gt(best) & positions.simd_lt(count as f32);
-            best = better.select(value, best);
+            let value = positions.simd_lt(count as f32).select(value, zero);
+            let better = value.simd_gt(best);
+            sum += value;
+            best = best.max(value);
             best_positions = better.select(positions, best_positions);
             positions += LANES as f32;
         }
         let loudest = best.reduce_max();
-        let position = best.simd_eq(loudest).select(best_positions, f32x8::splat(simd, 0.0));
-        (loudest, position.reduce_max() as isize - reach as isize)
+        let position = best.simd_eq(loudest).select(best_positions, zero);
+        Scan {
+            loudest,
+            offset: position.reduce_max() as isize - reach as isize,
+            sum: sum.reduce_sum(),
+        }
     }
 }
