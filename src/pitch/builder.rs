@@ -42,7 +42,7 @@ impl FrameBuilder {
         let threshold = |default: f32| default * odds / (default * odds + 1.0 - default);
         let rules = Rules {
             a4_hz,
-            tuning_semitones: self.tuning.offset_semitones(a4_hz).unwrap_or(0.0),
+            tuning_semitones: self.tuning.offset_semitones().unwrap_or(0.0),
             start_confidence: threshold(START_CONFIDENCE),
             hold_confidence: threshold(HOLD_CONFIDENCE),
         };
@@ -51,7 +51,7 @@ impl FrameBuilder {
         let frame = &mut self.frame;
         frame.index = index;
         frame.pitches = self.voices.pitches().collect();
-        self.tuning.push(&frame.pitches);
+        self.tuning.push(&frame.pitches, a4_hz);
         frame.tuning_hz = self.tuning.a4_hz(a4_hz);
         let chord = Chord::from_keys(frame.pitches.iter().map(|pitch| pitch.key));
         let (pending, frames) = self.pending_chord;

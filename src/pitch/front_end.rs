@@ -7,7 +7,8 @@ use crate::dsp::Tape;
 use crate::settings::Source;
 
 /// The detectors run every 20 ms.
-pub(super) const STEP_SAMPLES: usize = 320;
+const STEP_SAMPLES: usize = 320;
+pub(super) const FRAMES_PER_STEP: usize = 2;
 /// Step `n` ends this long before `n` × 20 ms, which leaves the resampler its look-ahead.
 const STEP_LEAD_SAMPLES: i64 = 32;
 /// 192 ms: the longest frame that can be centred within a look-ahead of 100 ms.

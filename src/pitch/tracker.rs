@@ -1,14 +1,15 @@
 //! From samples to frames of notes.
 
 use super::estimate::{Estimates, Peak};
-use super::front_end::FrontEnd;
+use super::front_end::{FRAMES_PER_STEP, FrontEnd};
 use super::harmonic::Harmonic;
+use super::learned::Learned;
 use super::refine::refine;
 use super::{FRAMES_PER_SECOND, FrameBuilder, PitchFrame};
 use crate::block::check_sample_rate;
+use crate::settings::Detector;
 use crate::{Block, Error, Setting, Settings};
 
-const FRAMES_PER_STEP: u64 = 2;
 const LOOKAHEAD_FRAMES: u64 = 10;
 const LOW_LATENCY_LOOKAHEAD_FRAMES: u64 = 4;
 
@@ -38,6 +39,7 @@ pub struct PitchTracker {
     sample_rate_hz: u32,
     settings: Settings,
     front_end: FrontEnd,
+    learned: Learned,
     harmonic: Harmonic,
     frames: FrameBuilder,
     /// `None` until the first frame after a start or a gap.
@@ -57,6 +59,7 @@ impl PitchTracker {
         Ok(Self {
             sample_rate_hz,
             settings: *settings,
+            learned: Learned::new(&front_end),
             front_end,
             harmonic: Harmonic::default(),
             frames: FrameBuilder::default(),
@@ -106,7 +109,8 @@ impl PitchTracker {
             let lookahead =
                 if low_latency { LOW_LATENCY_LOOKAHEAD_FRAMES } else { LOOKAHEAD_FRAMES };
             for (within, estimates) in (0..).zip(&self.detect(low_latency)) {
-                let Some(index) = (step * FRAMES_PER_STEP + within).checked_sub(lookahead) else {
+                let Some(index) = (step * FRAMES_PER_STEP as u64 + within).checked_sub(lookahead)
+                else {
                     continue;
                 };
                 // A change of look-ahead must neither repeat a frame nor leave one out.
@@ -116,7 +120,7 @@ impl PitchTracker {
                     self.next_index = Some(index + 1);
                 }
             }
-            if let Some(index) = (step * FRAMES_PER_STEP).checked_sub(LOOKAHEAD_FRAMES) {
+            if let Some(index) = (step * FRAMES_PER_STEP as u64).checked_sub(LOOKAHEAD_FRAMES) {
                 on_peaks(index as f64 / f64::from(FRAMES_PER_SECOND), self.front_end.long.peaks());
             }
         }
@@ -133,10 +137,14 @@ impl PitchTracker {
     }
 
     fn reset_detectors(&mut self) {
+        self.learned.reset();
         self.harmonic.reset();
     }
 
-    fn detect(&mut self, low_latency: bool) -> [Estimates; FRAMES_PER_STEP as usize] {
+    fn detect(&mut self, low_latency: bool) -> [Estimates; FRAMES_PER_STEP] {
+        if self.settings.detector() == Detector::Learned {
+            return self.learned.detect(&self.front_end, low_latency);
+        }
         let view = if low_latency { &self.front_end.short } else { &self.front_end.long };
         let estimates = self.harmonic.detect(view.peaks());
         [estimates.clone(), estimates]

@@ -14,15 +14,19 @@ const MIN_EVIDENCE: f32 = 40.0;
 /// Notes that scatter more than this have no common tuning.
 const MIN_AGREEMENT: f32 = 0.15;
 
+/// Music halfway between two keys keeps to one side until it is this far over, in semitones.
+const MAX_OFFSET: f32 = 0.58;
+
 /// The circular mean of the notes' places between two keys.
 #[derive(Debug, Default)]
 pub(super) struct Tuning {
     sum: Complex32,
     weight: f32,
+    offset_semitones: Option<f32>,
 }
 
 impl Tuning {
-    pub(super) fn push(&mut self, pitches: &[Pitch]) {
+    pub(super) fn push(&mut self, pitches: &[Pitch], a4_hz: f32) {
         if !pitches.is_empty() {
             self.sum *= MEMORY;
             self.weight *= MEMORY;
@@ -32,18 +36,22 @@ impl Tuning {
             self.sum += Complex32::from_polar(pitch.confidence, TAU * turns);
             self.weight += pitch.confidence;
         }
+        let before = self.offset_semitones.unwrap_or(0.0);
+        let agreed = self.sum.norm() > MIN_EVIDENCE.max(MIN_AGREEMENT * self.weight);
+        self.offset_semitones = agreed.then(|| {
+            let offset = self.sum.arg() / TAU - hz_to_key(a4_hz, REFERENCE_HZ);
+            let unwrapped = offset - (offset - before).round();
+            if unwrapped.abs() < MAX_OFFSET { unwrapped } else { offset - offset.round() }
+        });
     }
 
-    /// The music's distance from the keys of `a4_hz`, within half a semitone.
-    pub(super) fn offset_semitones(&self, a4_hz: f32) -> Option<f32> {
-        (self.sum.norm() > MIN_EVIDENCE.max(MIN_AGREEMENT * self.weight)).then(|| {
-            let offset = self.sum.arg() / TAU - hz_to_key(a4_hz, REFERENCE_HZ);
-            offset - offset.round()
-        })
+    /// The music's distance from the keys of the A4 setting, within about half a semitone.
+    pub(super) fn offset_semitones(&self) -> Option<f32> {
+        self.offset_semitones
     }
 
     /// Of the tunings a semitone apart that fit, the nearest to `a4_hz`.
     pub(super) fn a4_hz(&self, a4_hz: f32) -> Option<f32> {
-        self.offset_semitones(a4_hz).map(|offset| key_to_hz(69.0 + offset, a4_hz))
+        self.offset_semitones.map(|offset| key_to_hz(69.0 + offset, a4_hz))
     }
 }

@@ -33,6 +33,8 @@ pub(super) struct Rules {
 #[derive(Clone, Copy, Debug)]
 struct Voice {
     pitch: Pitch,
+    /// The music's tuning when the note began. A later estimate must not rename the note.
+    tuning_semitones: f32,
     mean_key: f32,
     age_frames: u32,
     onset: f32,
@@ -61,7 +63,7 @@ impl Voices {
         rules: &Rules,
         attack: impl Fn(f32) -> f32,
     ) {
-        let key_of = |hz| hz_to_key(hz, rules.a4_hz) - rules.tuning_semitones;
+        let key_of = |hz| hz_to_key(hz, rules.a4_hz);
         let mut free: ArrayVec<_, MAX_ESTIMATES> = estimates
             .iter()
             .filter(|it| it.confidence > rules.hold_confidence && it.amplitude > MIN_AMPLITUDE)
@@ -76,12 +78,13 @@ impl Voices {
             let struck = estimate.onset > REPEAT_THRESHOLD
                 && voice.onset <= REPEAT_THRESHOLD
                 && voice.age_frames >= MIN_REPEAT_FRAMES;
-            let moved = (voice.mean_key - f32::from(voice.pitch.key)).abs() > KEY_CHANGE_SEMITONES
-                && nearest_key(key) != voice.pitch.key
+            let centre = f32::from(voice.pitch.key) + voice.tuning_semitones;
+            let moved = (voice.mean_key - centre).abs() > KEY_CHANGE_SEMITONES
+                && nearest_key(key - rules.tuning_semitones) != voice.pitch.key
                 && voice.age_frames >= MIN_NOTE_FRAMES;
             if struck || moved {
                 let line_id = voice.pitch.line_id;
-                voice = self.start(key, estimate, attack(estimate.hz));
+                voice = self.start(key, estimate, attack(estimate.hz), rules);
                 voice.pitch.line_id = line_id;
             }
             self.keep(voice, estimate, rules);
@@ -95,18 +98,18 @@ impl Voices {
         free.sort_unstable_by(|a, b| b.1.confidence.total_cmp(&a.1.confidence));
         for (key, estimate) in free {
             if estimate.confidence > rules.start_confidence {
-                let voice = self.start(key, estimate, attack(estimate.hz));
+                let voice = self.start(key, estimate, attack(estimate.hz), rules);
                 self.keep(voice, estimate, rules);
             }
         }
         self.voices.sort_unstable_by(|a, b| a.pitch.hz.total_cmp(&b.pitch.hz));
     }
 
-    fn start(&mut self, key: f32, estimate: &Estimate, attack: f32) -> Voice {
+    fn start(&mut self, key: f32, estimate: &Estimate, attack: f32, rules: &Rules) -> Voice {
         self.last_id = self.last_id.wrapping_add(1);
         let pitch = Pitch {
             hz: estimate.hz,
-            key: nearest_key(key),
+            key: nearest_key(key - rules.tuning_semitones),
             cents: 0.0,
             confidence: 0.0,
             level_db: 0.0,
@@ -115,7 +118,13 @@ impl Voices {
             note_id: self.last_id,
             line_id: self.last_id,
         };
-        Voice { pitch, mean_key: key, age_frames: 1, onset: 0.0 }
+        Voice {
+            pitch,
+            tuning_semitones: rules.tuning_semitones,
+            mean_key: key,
+            age_frames: 1,
+            onset: 0.0,
+        }
     }
 
     fn keep(&mut self, mut voice: Voice, estimate: &Estimate, rules: &Rules) {
