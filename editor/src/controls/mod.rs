@@ -1,0 +1,124 @@
+//! The bars and the settings panel around the displays.
+
+mod header;
+mod icons;
+mod number;
+mod panel;
+mod parameters;
+mod slider;
+mod widgets;
+
+use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
+use parameters::{Gesture, Parameters};
+use pitchfall::Setting;
+
+use crate::history::History;
+use crate::status::Status;
+use crate::view::View;
+use crate::{Host, theme};
+
+const PANEL_WIDTH: f32 = 252.0;
+/// In a lower window the picture needs the footer's room; the panel has the same controls.
+const FOOTER_FROM_HEIGHT: f32 = 420.0;
+/// The settings in daily use, for as many of them as there is room.
+const FOOTER: [Setting; 6] = [
+    Setting::Q,
+    Setting::Resolution,
+    Setting::LongestWindow,
+    Setting::Sensitivity,
+    Setting::Source,
+    Setting::Transform,
+];
+
+/// What the controls cannot do by themselves.
+pub(crate) enum Request {
+    ToggleFreeze,
+    SavePicture,
+    SaveNotes,
+    /// Tell the user why their entry was not taken.
+    Refuse(String),
+}
+
+/// What the controls read and change during one frame.
+struct Desk<'a> {
+    parameters: Parameters<'a>,
+    view: &'a mut View,
+    status: &'a Status,
+    frozen: bool,
+    requests: Vec<Request>,
+}
+
+#[derive(Default)]
+pub(crate) struct Controls {
+    panel_open: bool,
+    tab: panel::Tab,
+    gesture: Gesture,
+}
+
+impl Controls {
+    /// Returns the room that is left for the displays.
+    pub(crate) fn show(
+        &mut self,
+        ui: &mut Ui,
+        whole: Rect,
+        host: &mut dyn Host,
+        view: &mut View,
+        (history, status, frozen): (&History, &Status, bool),
+    ) -> (Rect, Vec<Request>) {
+        let tall = whole.height() >= FOOTER_FROM_HEIGHT;
+        let bar_height = if tall { 36.0 } else { 28.0 };
+        let (header, mut rest) = whole.split_top_bottom_at_y(whole.top() + bar_height);
+        if host.has_toolbar() {
+            let toolbar;
+            (toolbar, rest) = rest.split_top_bottom_at_y(rest.top() + bar_height - 2.0);
+            host.toolbar(&mut bar(ui, toolbar, "toolbar"));
+            ui.painter().hline(whole.x_range(), toolbar.top() + 0.5, (1.0, theme::CONTROL));
+        }
+
+        let parameters = Parameters::new(host, &mut self.gesture, history.in_force);
+        let mut desk = Desk { parameters, view, status, frozen, requests: Vec::new() };
+        header::show(&mut bar(ui, header, "header"), &mut desk, &mut self.panel_open);
+        if tall {
+            let footer;
+            (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - bar_height);
+            show_footer(&mut bar(ui, footer, "footer"), &mut desk);
+        }
+        if self.panel_open {
+            let panel;
+            (rest, panel) =
+                rest.split_left_right_at_x(rest.right() - PANEL_WIDTH.min(rest.width()));
+            let mut ui = part(ui, panel, "panel", Layout::top_down(Align::Min));
+            panel::show(&mut ui, &mut desk, &mut self.tab);
+        }
+        desk.parameters.finish();
+        (rest, desk.requests)
+    }
+
+    /// Ends a gesture that was cut short by the window closing.
+    pub(crate) fn let_go(&mut self, host: &mut dyn Host) {
+        self.gesture.end(host);
+    }
+}
+
+fn bar(ui: &mut Ui, rect: Rect, name: &str) -> Ui {
+    part(ui, rect, name, Layout::left_to_right(Align::Center))
+}
+
+fn part(ui: &mut Ui, rect: Rect, name: &str, layout: Layout) -> Ui {
+    ui.painter().rect_filled(rect, 0, theme::CHROME);
+    let inner = rect.shrink2(vec2(8.0, 0.0));
+    let id = egui::Id::unique(("pitchfall part", name));
+    let mut ui = ui.new_child(UiBuilder::new().scope_id(id).max_rect(inner).layout(layout));
+    ui.shrink_clip_rect(rect);
+    ui
+}
+
+fn show_footer(ui: &mut Ui, desk: &mut Desk) {
+    let gap = ui.spacing().item_spacing.x;
+    let room = ui.available_width() + gap;
+    let count = ((room / 172.0) as usize).clamp(1, FOOTER.len());
+    let width = (room / count as f32 - gap).floor().min(240.0);
+    for &setting in &FOOTER[..count] {
+        desk.setting(ui, setting, width);
+    }
+}

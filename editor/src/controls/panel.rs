@@ -1,0 +1,160 @@
+//! The settings panel.
+
+use egui::{RichText, ScrollArea, Ui};
+use pitchfall::Setting;
+
+use super::number::{self, Number};
+use super::slider::{self, Edit};
+use super::{Desk, Request, widgets};
+use crate::palette::ColourMap;
+use crate::theme;
+use crate::view::{NARROWEST_RANGE_DB, View};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) enum Tab {
+    #[default]
+    Analysis,
+    Notes,
+    Display,
+}
+
+const TABS: [(Tab, &str, &str); 3] = [
+    (Tab::Analysis, "Analysis", "How the picture is computed."),
+    (Tab::Notes, "Notes", "How notes are found, named and sent."),
+    (Tab::Display, "Display", "Colours, levels and the size of the interface."),
+];
+
+const SCALES: [(f32, &str); 8] = [
+    (0.75, "75 %"),
+    (1.0, "100 %"),
+    (1.25, "125 %"),
+    (1.5, "150 %"),
+    (1.75, "175 %"),
+    (2.0, "200 %"),
+    (2.5, "250 %"),
+    (3.0, "300 %"),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Group {
+    Picture,
+    Method,
+    Detection,
+    Midi,
+}
+
+/// A setting that is not named here appears under the method.
+fn group(setting: Setting) -> Group {
+    match setting {
+        Setting::Q | Setting::Resolution | Setting::LongestWindow | Setting::Source => {
+            Group::Picture
+        }
+        Setting::A4 | Setting::Sensitivity | Setting::Detector | Setting::LowLatency => {
+            Group::Detection
+        }
+        Setting::MidiOut | Setting::MidiTuning => Group::Midi,
+        _ => Group::Method,
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, desk: &mut Desk, tab: &mut Tab) {
+    ui.add_space(7.0);
+    let width = ui.available_width();
+    widgets::segments(ui, width, tab, &TABS);
+    // A solid bar shows that there is more, and can be dragged where there is no wheel.
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+    ScrollArea::vertical().id_salt(*tab).auto_shrink(false).show(ui, |ui| {
+        match tab {
+            Tab::Analysis => {
+                desk.group(ui, "PICTURE", Group::Picture);
+                desk.group(ui, "METHOD", Group::Method);
+            }
+            Tab::Notes => {
+                desk.group(ui, "DETECTION", Group::Detection);
+                show_naming(ui, desk);
+                desk.group(ui, "MIDI", Group::Midi);
+            }
+            Tab::Display => show_display(ui, desk),
+        }
+        ui.add_space(6.0);
+    });
+}
+
+fn heading(ui: &mut Ui, text: &str) {
+    ui.add_space(7.0);
+    ui.label(RichText::new(text).font(theme::SMALL).color(theme::DIM).extra_letter_spacing(0.8));
+}
+
+fn show_naming(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "NAMES");
+    let (help, options) = ("How the black keys are named.", [(false, "Sharps"), (true, "Flats")]);
+    desk.choice(ui, "Accidentals", help, &options, |view| &mut view.naming.flats);
+    let help = "Scientific pitch calls middle C C4. Ableton Live, Cubase and Logic call it C3.";
+    let options = [(false, "C4"), (true, "C3")];
+    desk.choice(ui, "Middle C", help, &options, |view| &mut view.naming.middle_c_is_c3);
+    desk.number(ui, &number::TRANSPOSITION);
+}
+
+fn show_display(ui: &mut Ui, desk: &mut Desk) {
+    heading(ui, "COLOURS");
+    let help = "The colours from quiet to loud.";
+    desk.choice(ui, "Colour map", help, &ColourMap::ALL, |view| &mut view.colour_map);
+    desk.number(ui, &number::CEILING);
+    // Each of the two pushes the other along.
+    desk.view.sanitise();
+    desk.number(ui, &number::FLOOR);
+    desk.view.ceiling_db = desk.view.ceiling_db.max(desk.view.floor_db + NARROWEST_RANGE_DB);
+    desk.number(ui, &number::TILT);
+
+    heading(ui, "SHOW");
+    desk.number(ui, &number::SPAN);
+    desk.switch(ui, "Pitch lines", "Draws each note's exact pitch.", |view| &mut view.note_lines);
+    desk.switch(ui, "Note names", "Names each note where it starts.", |view| &mut view.note_names);
+    desk.switch(ui, "Chords", "Names the chords along the top.", |view| &mut view.chords);
+    let help = "Keeps the spectrum's recent peaks in view, as a grey line.";
+    desk.switch(ui, "Peak hold", help, |view| &mut view.peak_hold);
+    let help = "Counts time in bars and beats while the host plays, instead of seconds.";
+    desk.switch(ui, "Bars and beats", help, |view| &mut view.bars);
+
+    heading(ui, "WINDOW");
+    let help = "The size of text and controls, on top of the system's own scaling.";
+    desk.choice(ui, "Scale", help, &SCALES, |view| &mut view.scale);
+}
+
+type Field<T> = fn(&mut View) -> &mut T;
+
+impl Desk<'_> {
+    fn group(&mut self, ui: &mut Ui, title: &str, wanted: Group) {
+        heading(ui, title);
+        for &setting in Setting::ALL {
+            if group(setting) == wanted && self.parameters.applies(setting) {
+                self.setting(ui, setting, ui.available_width());
+            }
+        }
+    }
+
+    fn number(&mut self, ui: &mut Ui, number: &Number) {
+        match slider::show(ui, ui.available_width(), number, (number.get)(self.view), None) {
+            Some(Edit::Drag(value) | Edit::Set(value)) => (number.set)(self.view, value),
+            Some(Edit::Refused(reason)) => self.requests.push(Request::Refuse(reason)),
+            None => {}
+        }
+    }
+
+    fn switch(&mut self, ui: &mut Ui, name: &str, help: &str, field: Field<bool>) {
+        let states = (*field(self.view), *field(&mut View::default()));
+        *field(self.view) = widgets::switch(ui, ui.available_width(), name, help, states);
+    }
+
+    fn choice<T: Copy + PartialEq>(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        help: &str,
+        options: &[(T, &str)],
+        field: Field<T>,
+    ) {
+        let values = (*field(self.view), *field(&mut View::default()));
+        *field(self.view) = widgets::choice(ui, ui.available_width(), name, help, options, values);
+    }
+}

@@ -1,0 +1,161 @@
+//! Controls for the host's settings, made from their declarations.
+
+use egui::Ui;
+use pitchfall::settings::{Kind, SettingInfo, Transform};
+use pitchfall::transform::InForce;
+use pitchfall::{Setting, Settings};
+
+use super::slider::{self, Edit, Quantity};
+use super::{Desk, Request, widgets};
+use crate::Host;
+
+/// The setting that the user holds. The host gets an end for every beginning.
+#[derive(Default)]
+pub(super) struct Gesture(Option<Setting>);
+
+impl Gesture {
+    fn begin(&mut self, host: &mut dyn Host, setting: Setting) {
+        if self.0 != Some(setting) {
+            self.end(host);
+            host.begin_gesture(setting);
+            self.0 = Some(setting);
+        }
+    }
+
+    pub(super) fn end(&mut self, host: &mut dyn Host) {
+        if let Some(setting) = self.0.take() {
+            host.end_gesture(setting);
+        }
+    }
+}
+
+pub(super) struct Parameters<'a> {
+    host: &'a mut dyn Host,
+    pub(super) settings: Settings,
+    in_force: Option<InForce>,
+    gesture: &'a mut Gesture,
+    /// Whether a control was held during this frame.
+    held: bool,
+}
+
+impl<'a> Parameters<'a> {
+    pub(super) fn new(
+        host: &'a mut dyn Host,
+        gesture: &'a mut Gesture,
+        in_force: Option<InForce>,
+    ) -> Self {
+        Self { settings: host.settings(), host, in_force, gesture, held: false }
+    }
+
+    /// Makes a change as one whole gesture.
+    pub(super) fn set(&mut self, setting: Setting, value: f32) {
+        if value != self.settings.get(setting) {
+            self.drag(setting, value);
+            self.gesture.end(self.host);
+        }
+    }
+
+    fn drag(&mut self, setting: Setting, value: f32) {
+        self.gesture.begin(self.host, setting);
+        self.held = true;
+        if value != self.settings.get(setting) {
+            self.host.set(setting, value);
+            self.settings.set(setting, value);
+        }
+    }
+
+    /// Ends the gesture of a control that was let go, or is gone.
+    pub(super) fn finish(&mut self) {
+        if !self.held {
+            self.gesture.end(self.host);
+        }
+    }
+
+    /// Whether a setting has any effect, given the others.
+    pub(super) fn applies(&self, setting: Setting) -> bool {
+        let transform = self.settings.transform();
+        match setting {
+            Setting::TwoPasses | Setting::Sharpen => transform == Transform::IirCqt,
+            Setting::DoubleQ => matches!(transform, Transform::Cqt | Transform::KernelCqt),
+            Setting::KernelThreshold => transform == Transform::KernelCqt,
+            Setting::StftWindow | Setting::LinearAxis => transform == Transform::Stft,
+            Setting::Wavelet => transform == Transform::Cwt,
+            Setting::MidiTuning => self.settings.is_on(Setting::MidiOut),
+            _ => setting.info().live,
+        }
+    }
+
+    /// What the transform uses in place of the setting's value, if that differs.
+    fn substitute(&self, setting: Setting) -> Option<String> {
+        let in_force = self.in_force.filter(|_| self.gesture.0 != Some(setting))?;
+        let used = match setting {
+            Setting::Q => in_force.q,
+            Setting::LongestWindow => Some(in_force.longest_window_ms),
+            _ => return None,
+        };
+        let Some(used) = used else { return Some("not used".to_owned()) };
+        let differs = (used / self.settings.get(setting) - 1.0).abs() > 0.02;
+        // It may lie outside the setting's range, so the setting cannot format it.
+        let decimals = usize::from(setting == Setting::Q);
+        differs.then(|| format!("{used:.decimals$} in force"))
+    }
+}
+
+impl Quantity for SettingInfo {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    fn help(&self) -> &str {
+        self.help
+    }
+
+    fn default(&self) -> f32 {
+        self.default
+    }
+
+    fn position(&self, value: f32) -> f32 {
+        self.normalize(value)
+    }
+
+    fn value(&self, position: f32) -> f32 {
+        // What is shown is what is set.
+        let value = self.denormalize(position);
+        self.parse(&self.format(value)).unwrap_or(value)
+    }
+
+    fn text(&self, value: f32) -> (String, &str) {
+        (self.format(value), self.unit)
+    }
+
+    fn read(&self, text: &str) -> Result<f32, String> {
+        self.parse(text).map_err(|error| error.to_string())
+    }
+}
+
+impl Desk<'_> {
+    pub(super) fn setting(&mut self, ui: &mut Ui, setting: Setting, width: f32) {
+        let (info, parameters) = (setting.info(), &mut self.parameters);
+        let value = parameters.settings.get(setting);
+        match info.kind {
+            Kind::Switch => {
+                let states = (value != 0.0, info.default != 0.0);
+                let on = widgets::switch(ui, width, info.name, info.help, states);
+                parameters.set(setting, u8::from(on).into());
+            }
+            Kind::Choice(choices) => {
+                let options: Vec<_> =
+                    choices.iter().map(|choice| choice.label).enumerate().collect();
+                let indices = (value as usize, info.default as usize);
+                let index = widgets::choice(ui, width, info.name, info.help, &options, indices);
+                parameters.set(setting, index as f32);
+            }
+            _ => match slider::show(ui, width, info, value, parameters.substitute(setting)) {
+                Some(Edit::Drag(value)) => parameters.drag(setting, value),
+                Some(Edit::Set(value)) => parameters.set(setting, value),
+                Some(Edit::Refused(reason)) => self.requests.push(Request::Refuse(reason)),
+                None => {}
+            },
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The newest edge of the spectrogram.
+//!
+//! Low bands need longer windows, so their levels come later, and the edge would be a staircase.
+//! Each row's newest level is held up to the keyboard instead, under a veil that marks it as
+//! provisional.
+
+use egui::{Color32, Mesh, Painter, TextureHandle, TextureOptions, pos2};
+
+use super::Plot;
+use super::picture::{finest_step_px, paint_turned, recipe};
+use super::shader::{Recipe, Shader};
+use crate::history::{COLUMN_S, History, grid};
+use crate::palette::Palette;
+
+const VEIL_OPACITY: f32 = 0.6;
+/// The veil reaches its full opacity over this many points.
+const VEIL_DEPTH: f32 = 24.0;
+const VEIL_STRIPS: u32 = 48;
+
+#[derive(Default)]
+pub(super) struct Edge {
+    shader: Option<(Recipe, Shader)>,
+    /// The held levels, and the time at which they were the newest.
+    held: Option<(TextureHandle, f64)>,
+}
+
+impl Edge {
+    /// Goes under the picture, which is transparent where it has no levels yet.
+    pub(super) fn paint_held(
+        &mut self,
+        painter: &Painter,
+        plot: &Plot,
+        history: &History,
+        palette: &Palette,
+    ) {
+        let (recipe, now_s) = (recipe(plot, palette, false), history.now_s());
+        if self.shader.take_if(|(old, _)| *old != recipe).is_some() {
+            self.held = None;
+        }
+        let (_, shader) = self
+            .shader
+            .get_or_insert_with(|| (recipe, Shader::new(recipe, finest_step_px(painter, &recipe))));
+        let image = || shader.shade_levels(&history.levels.at(now_s), palette);
+        let (texture, held_s) = self.held.get_or_insert_with(|| {
+            (painter.ctx().load_texture("edge", image(), TextureOptions::NEAREST), now_s)
+        });
+        if std::mem::replace(held_s, now_s) != now_s {
+            texture.set(image(), TextureOptions::NEAREST);
+        }
+        let earliest = history.levels.ends().iter().min().copied().unwrap_or(0);
+        let left = plot.x((earliest - 1) as f64 * COLUMN_S).max(plot.rect.left());
+        if left < plot.rect.right() {
+            paint_turned(painter, plot, texture, shader.step_px, (left..=plot.rect.right()).into());
+        }
+    }
+}
+
+pub(super) fn paint_veil(painter: &Painter, plot: &Plot, history: &History, palette: &Palette) {
+    let lag_s = |hz: f32| {
+        let row = (grid::row_at(f64::from(hz)) as usize).min(grid::ROWS - 1);
+        (history.now_s() - history.levels.ends()[row] as f64 * COLUMN_S).max(0.0)
+    };
+    let right = plot.x(history.now_s());
+    let mut mesh = Mesh::default();
+    for strip in 0..=VEIL_STRIPS {
+        let hz = plot.scale.hz(strip as f32 / VEIL_STRIPS as f32);
+        // The mean over an octave turns the bands' steps into a curve.
+        let lags_s = (0..12).map(|n| lag_s(hz * (n as f32 / 12.0 - 0.5).exp2()));
+        let depth = (lags_s.sum::<f64>() / 12.0 / plot.seconds_per_point()) as f32;
+        let opacity = VEIL_OPACITY * (depth / VEIL_DEPTH).min(1.0);
+        mesh.colored_vertex(pos2(right - depth, plot.y(hz)), Color32::TRANSPARENT);
+        mesh.colored_vertex(pos2(right, plot.y(hz)), palette.at(0.0).gamma_multiply(opacity));
+    }
+    super::spectrum::join_strips(&mut mesh);
+    painter.add(mesh);
+}

@@ -1,0 +1,55 @@
+//! The piano keyboard along the frequency axis.
+
+use std::ops::RangeInclusive;
+
+use egui::emath::GuiRounding;
+use egui::{Align2, Color32, CornerRadius, Painter, Rect, pos2};
+
+use super::{Plot, Scene};
+use crate::history::Sounding;
+
+const PIANO: RangeInclusive<i32> = 21..=108;
+const WHITE: Color32 = Color32::from_rgb(188, 193, 204);
+/// The white keys that no piano has.
+const BEYOND: Color32 = Color32::from_rgb(104, 110, 124);
+const BLACK: Color32 = Color32::from_rgb(14, 15, 20);
+const LIT: Color32 = Color32::from_rgb(0, 190, 245);
+
+pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene, sounding: &[Sounding]) {
+    let (rect, naming) = (painter.clip_rect(), scene.view.naming);
+    let y = |key: f32| plot.key_y(key).round_to_pixels(plot.pixels_per_point);
+    let colour = |key: i32, unlit: Color32| {
+        let note = sounding.iter().find(|note| i32::from(note.key) == key);
+        note.map_or(unlit, |note| unlit.lerp_to_gamma(LIT, note.presence))
+    };
+    let semitone = |key: i32| plot.key_y(key as f32 - 0.5) - plot.key_y(key as f32 + 0.5);
+
+    // Every key is centred on its pitch at the picture's edge, so white keys differ in width.
+    for key in plot.keys().filter(|&key| !naming.is_black(key)) {
+        let reach = |other: i32| if naming.is_black(other) { 1.0 } else { 0.5 };
+        let (top, bottom) = (y(key as f32 + reach(key + 1)), y(key as f32 - reach(key - 1)));
+        let unlit = if PIANO.contains(&key) { WHITE } else { BEYOND };
+        let face = Rect::from_x_y_ranges(rect.x_range(), top..=bottom);
+        painter.rect_filled(face, 0, colour(key, unlit));
+        if semitone(key) >= 3.0 || naming.class(key) == 0 || naming.class(key) == 5 {
+            let gap = face.with_min_y(bottom - plot.hairline());
+            painter.rect_filled(gap, 0, Color32::from_black_alpha(110));
+        }
+    }
+    let mut free_below = rect.bottom() + 1.0;
+    for key in plot.keys() {
+        if naming.is_black(key) {
+            let x = rect.left()..=rect.left() + (0.5 * rect.width()).round();
+            let face = Rect::from_x_y_ranges(x, y(key as f32 + 0.5)..=y(key as f32 - 0.5));
+            let tip = CornerRadius { ne: 2, se: 2, nw: 0, sw: 0 };
+            painter.rect_filled(face, tip, colour(key, BLACK));
+        } else if naming.class(key) == 0 || semitone(key) >= 13.0 {
+            let at = pos2(rect.right() - 2.0, plot.key_y(key as f32 + 0.2));
+            if at.y + 5.0 < free_below && at.y - 4.0 > rect.top() {
+                let font = egui::FontId::proportional(if rect.width() < 36.0 { 8.5 } else { 9.5 });
+                painter.text(at, Align2::RIGHT_CENTER, naming.note(key), font, BLACK);
+                free_below = at.y - 5.0;
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Where each display goes.
+
+use egui::Rect;
+use egui::emath::GuiRounding;
+
+/// In a narrower space the picture needs the spectrum's room.
+const SPECTRUM_FROM_WIDTH: f32 = 380.0;
+
+/// All on whole pixels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    pub(crate) whole: Rect,
+    pub(crate) readout: Rect,
+    pub(crate) hz_ruler: Rect,
+    pub(crate) picture: Rect,
+    /// At the newest edge, where each line runs into its key.
+    pub(crate) keyboard: Rect,
+    pub(crate) spectrum: Rect,
+    pub(crate) time_ruler: Rect,
+    /// Under the spectrum, whose level axis it also is.
+    pub(crate) colour_scale: Rect,
+    pub(crate) pixels_per_point: f32,
+}
+
+impl Layout {
+    pub(crate) fn new(whole: Rect, pixels_per_point: f32) -> Self {
+        let roomy = whole.width() >= 640.0;
+        let spectrum_width = if whole.width() >= SPECTRUM_FROM_WIDTH {
+            (0.14 * whole.width()).clamp(76.0, 240.0)
+        } else {
+            0.0
+        };
+        let left = whole.left() + 32.0;
+        let spectrum_left = whole.right() - spectrum_width;
+        let right = (spectrum_left - if roomy { 40.0 } else { 30.0 }).max(left + 8.0);
+        let top = whole.top() + if whole.height() >= 340.0 { 36.0 } else { 26.0 };
+        let bottom = (whole.bottom() - 21.0).max(top + 8.0);
+        let part = |left, right, top, bottom| {
+            Rect::from_x_y_ranges(left..=right, top..=bottom).round_to_pixels(pixels_per_point)
+        };
+        Self {
+            whole,
+            readout: part(whole.left(), whole.right(), whole.top(), top),
+            hz_ruler: part(whole.left(), left, top, bottom),
+            picture: part(left, right, top, bottom),
+            keyboard: part(right, spectrum_left, top, bottom),
+            spectrum: part(spectrum_left, whole.right(), top, bottom),
+            time_ruler: part(left, right, bottom, whole.bottom()),
+            colour_scale: part(spectrum_left, whole.right(), bottom, whole.bottom()),
+            pixels_per_point,
+        }
+    }
+
+    /// Everything that shares the frequency axis.
+    pub(crate) fn frequency_band(&self) -> Rect {
+        self.hz_ruler.union(self.spectrum)
+    }
+}

@@ -1,0 +1,52 @@
+//! The fundamentals, as lines over the picture.
+
+use egui::{Color32, Painter, Pos2, Shape, Stroke, pos2};
+
+use super::{Plot, Scene};
+use crate::history::{FRAME_S, Note};
+
+/// A dark border keeps a line legible on the brightest ridge of any colour map.
+const BORDER: Color32 = Color32::from_black_alpha(190);
+/// Closer points add nothing that can be seen.
+const POINT_SPACING: f64 = 3.0;
+
+pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
+    let notes = scene.history.notes.between(plot.left_s(), plot.right_s() + FRAME_S);
+    let contours: Vec<_> = notes.map(|note| contour(note, plot, scene)).collect();
+    let width = if plot.rect.height() < 300.0 { 1.2 } else { 1.6 };
+    let border = Stroke::new(width + 1.8, BORDER);
+    let line = Stroke::new(width, scene.view.colour_map.line_colour());
+    painter.extend(contours.iter().map(|points| Shape::line(points.clone(), border)));
+    painter.extend(contours.into_iter().map(|points| Shape::line(points, line)));
+}
+
+/// Detection runs a little behind the picture. A note that still sounds is drawn up to its key.
+pub(super) fn end_s(note: &Note, scene: &Scene) -> f64 {
+    let (history, last_s) = (scene.history, note.offset_s() - FRAME_S);
+    if history.notes.is_sounding(note) { history.now_s().min(last_s + 0.15) } else { last_s }
+}
+
+/// The visible part of a note's pitch, from the end of the note that glided into it.
+pub(super) fn contour(note: &Note, plot: &Plot, scene: &Scene) -> Vec<Pos2> {
+    let point = |frame: f64, hz| pos2(plot.x(note.onset_s + frame * FRAME_S), plot.y(hz));
+    let contour_hz = &note.contour_hz;
+    let stride = (POINT_SPACING * plot.seconds_per_point() / FRAME_S).round().max(1.0) as usize;
+    let run_at = |time_s: f64| ((time_s - note.onset_s) / FRAME_S) as usize / stride;
+    let runs = contour_hz.len() / stride;
+    let visible = run_at(plot.left_s()).saturating_sub(1)..runs.min(run_at(plot.right_s()) + 2);
+
+    let mut points = Vec::with_capacity(visible.len() + 2);
+    if visible.start == 0 {
+        points.push(note.glide_from_hz.map_or(point(-0.5, contour_hz[0]), |hz| point(-1.0, hz)));
+    }
+    // Means of runs that are fixed to the note neither shimmer nor alias vibrato.
+    points.extend(visible.clone().map(|run| {
+        let hz = note.mean_hz(run * stride..(run + 1) * stride);
+        point((run * stride) as f64 + 0.5 * (stride - 1) as f64, hz)
+    }));
+    let last = pos2(plot.x(end_s(note, scene)), plot.y(contour_hz[contour_hz.len() - 1]));
+    if visible.end == runs && points.last().is_some_and(|before| last.x > before.x + 0.01) {
+        points.push(last);
+    }
+    points
+}

@@ -1,0 +1,139 @@
+//! Computes the picture's texels from the history, for one zoom and look.
+
+use std::ops::Range;
+
+use egui::{Color32, ColorImage};
+
+use super::Scale;
+use crate::history::grid::ROWS;
+use crate::history::{COARSE_COLUMNS, COLUMN_S, History, Levels, Partials};
+use crate::palette::{Look, Palette};
+use crate::resample::{Level, NO_LEVEL, Tap, blend, level_from_db, raise, rows_read};
+
+/// Half the width of a partial's track, in points.
+const TRACK_RADIUS: f32 = 0.85;
+
+/// All that decides a pixel's colour, besides the history.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Recipe {
+    pub(super) partials: bool,
+    pub(super) look: Look,
+    pub(super) scale: Scale,
+    pub(super) height_px: usize,
+    pub(super) seconds_per_pixel: f64,
+    pub(super) pixels_per_point: f32,
+}
+
+pub(super) struct Shader {
+    recipe: Recipe,
+    /// The side of a texel in pixels: more than 1 for a draft.
+    pub(super) step_px: usize,
+    /// One for each row of texels, from the lowest up.
+    pub(super) taps: Vec<Tap>,
+    floors: Vec<Level>,
+}
+
+impl Shader {
+    pub(super) fn new(recipe: Recipe, step_px: usize) -> Self {
+        let share = |row: f32| row * step_px as f32 / recipe.height_px as f32;
+        let rows = (0..recipe.height_px.div_ceil(step_px)).map(|row| row as f32);
+        let taps = rows.clone().map(|row| recipe.scale.tap(share(row), share(row + 1.0))).collect();
+        let floors = rows.map(|row| recipe.look.floor_at(recipe.scale.hz(share(row + 0.5))));
+        Self { recipe, step_px, taps, floors: floors.collect() }
+    }
+
+    /// These texels, with each column as a row of the image, so that it is written in one run.
+    pub(super) fn shade(
+        &self,
+        history: &History,
+        palette: &Palette,
+        columns: Range<i64>,
+        rows: Range<usize>,
+    ) -> ColorImage {
+        let size = [rows.len(), (columns.end - columns.start) as usize];
+        let mut pixels = Vec::with_capacity(size[0] * size[1]);
+        let (taps, floors) = (&self.taps[rows.clone()], &self.floors[rows.clone()]);
+        let grid_rows = rows_read(taps);
+        let mut levels = vec![NO_LEVEL; ROWS.max(self.taps.len())];
+        let column_s = self.recipe.seconds_per_pixel * self.step_px as f64;
+        for column in columns {
+            let times_s = [column, column + 1].map(|column| column as f64 * column_s);
+            if self.recipe.partials {
+                self.trace(&history.partials, times_s, &mut levels[..self.taps.len()]);
+                let texels = levels[rows.clone()].iter().zip(floors);
+                pixels.extend(texels.map(|(&level, &floor)| palette.shade(level, floor)));
+            } else {
+                self.gather(&history.levels, times_s, grid_rows.clone(), &mut levels);
+                pixels.extend(colours(taps, floors, &levels, palette));
+            }
+        }
+        ColorImage::new(size, pixels)
+    }
+
+    /// One column of the grid's levels as texels.
+    pub(super) fn shade_levels(&self, levels: &[Level], palette: &Palette) -> ColorImage {
+        let pixels = colours(&self.taps, &self.floors, levels, palette).collect();
+        ColorImage::new([self.taps.len(), 1], pixels)
+    }
+
+    /// The highest levels between two times, so that zooming out loses no click.
+    fn gather(&self, history: &Levels, times_s: [f64; 2], rows: Range<usize>, out: &mut [Level]) {
+        let out = &mut out[rows.clone()];
+        let [from, to] = times_s.map(|time_s| time_s / COLUMN_S);
+        let cell = COARSE_COLUMNS as f64;
+        out.fill(NO_LEVEL);
+        if to - from >= if self.step_px == 1 { cell } else { cell / 3.0 } {
+            let [first, end] =
+                [from, to].map(|at| ((at - 0.5 * (cell - 1.0)) / cell).ceil() as i64);
+            for index in first..end.max(first + 1) {
+                raise(out, &history.coarse_column(index)[rows.clone()]);
+            }
+        } else if from.ceil() < to.ceil() {
+            for column in from.ceil() as i64..to.ceil() as i64 {
+                raise(out, &history.column(column)[rows.clone()]);
+            }
+        } else {
+            let centre = 0.5 * (from + to);
+            let [before, after] = [0, 1].map(|n| &history.column(centre as i64 + n)[rows.clone()]);
+            let weight = (centre.fract() * 256.0) as u8;
+            for (level, (&before, &after)) in out.iter_mut().zip(before.iter().zip(after)) {
+                *level = blend(before, after, weight);
+            }
+        }
+    }
+
+    /// Draws the tracks that cross a column. Their edges are smoothed by lowering the level.
+    fn trace(&self, partials: &Partials, [from_s, to_s]: [f64; 2], out: &mut [Level]) {
+        let [low, high] = self.recipe.scale.range_hz.map(f32::log2);
+        let rows_per_octave = self.recipe.height_px as f32 / self.step_px as f32 / (high - low);
+        let reach = 0.5 + TRACK_RADIUS * self.recipe.pixels_per_point / self.step_px as f32;
+        let most_steps = if self.step_px == 1 { usize::MAX } else { 1 };
+        out.fill(NO_LEVEL);
+        for step in partials.between(from_s, to_s).take(most_steps) {
+            let shares = [from_s, to_s].map(|time_s| {
+                ((time_s - step.start_s) / (step.end_s - step.start_s)).clamp(0.0, 1.0) as f32
+            });
+            for piece in &step.pieces {
+                let [start, end] = piece.octaves;
+                let row = |share| (start + (end - start) * share - low) * rows_per_octave - 0.5;
+                let (a, b) = (row(shares[0]), row(shares[1]));
+                let (bottom, top) = (a.min(b) - reach, a.max(b) + reach);
+                let level = f32::from(level_from_db(piece.level_db));
+                for row in (bottom + 1.0) as usize..((top + 1.0) as usize).min(out.len()) {
+                    let cover = (row as f32 - bottom).min(top - row as f32).min(1.0);
+                    let floor = f32::from(self.floors[row]);
+                    out[row] = out[row].max((floor + (level - floor) * cover) as Level);
+                }
+            }
+        }
+    }
+}
+
+fn colours<'a>(
+    taps: &'a [Tap],
+    floors: &'a [Level],
+    levels: &'a [Level],
+    palette: &'a Palette,
+) -> impl Iterator<Item = Color32> + 'a {
+    taps.iter().zip(floors).map(|(tap, &floor)| palette.shade(tap.read(levels), floor))
+}

@@ -1,0 +1,155 @@
+//! The current spectrum with its held peaks, and the level scale under it.
+
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2};
+
+use super::{Plot, Scale, Scene};
+use crate::history::{COARSE_COLUMNS, COLUMN_S, Levels, grid};
+use crate::naming::minus;
+use crate::palette::{Look, Palette};
+use crate::resample::{Level, NO_LEVEL, STEPS_PER_DB, Tap};
+use crate::theme;
+
+const ROW_HEIGHT: f32 = 1.5;
+const RIGHT_MARGIN: f32 = 8.0;
+/// The curve falls this fast, and so still shows a hit that came between two screen frames.
+const RELEASE_DB_PER_S: f32 = 500.0;
+const RELEASE_S: f64 = 0.12;
+const HOLD_S: f64 = 1.5;
+/// After the hold, a peak falls ever faster, and is gone in this time.
+const FALL_S: f64 = 1.5;
+const FALL_DB: f32 = 120.0;
+
+struct Row {
+    share: f32,
+    tap: Tap,
+    floor: Level,
+}
+
+#[derive(Default)]
+pub(super) struct Spectrum {
+    made_for: Option<(Scale, usize, Look)>,
+    rows: Vec<Row>,
+}
+
+impl Spectrum {
+    pub(super) fn paint(
+        &mut self,
+        painter: &Painter,
+        plot: &Plot,
+        scene: &Scene,
+        palette: &Palette,
+        time_s: f64,
+    ) {
+        let rect = painter.clip_rect();
+        self.prepare(plot.scale, (rect.height() / ROW_HEIGHT) as usize, palette.look);
+        for (_, x) in ticks(rect, palette.look) {
+            painter.vline(x, rect.y_range(), (plot.hairline(), theme::CHROME));
+        }
+        let point = |row: &Row, levels: &[Level]| {
+            let share = palette.share(row.tap.read(levels), row.floor);
+            (pos2(x_at(rect, share), rect.bottom() - row.share * rect.height()), share)
+        };
+        let outline = |points: Vec<Pos2>, colour: Color32| {
+            // Where it lies on the floor, a curve would only look like a border.
+            let lifted = |a: &Pos2, b: &Pos2| a.x.max(b.x) > rect.left();
+            for run in points.chunk_by(lifted).filter(|run| run.len() > 1) {
+                painter.line(run.to_vec(), Stroke::new(1.0, colour));
+            }
+        };
+        if scene.view.peak_hold {
+            let levels = held_peaks(&scene.history.levels, time_s);
+            outline(self.rows.iter().map(|row| point(row, &levels).0).collect(), theme::FAINT);
+        }
+
+        let levels = released(&scene.history.levels, time_s);
+        let (mut fill, mut points) = (Mesh::default(), Vec::new());
+        for (tip, share) in self.rows.iter().map(|row| point(row, &levels)) {
+            fill.colored_vertex(pos2(rect.left(), tip.y), palette.at(0.12 + 0.2 * share));
+            fill.colored_vertex(tip, palette.at(share.max(0.12)));
+            points.push(tip);
+        }
+        join_strips(&mut fill);
+        painter.add(fill);
+        outline(points, palette.at(0.92).gamma_multiply(0.75));
+    }
+
+    fn prepare(&mut self, scale: Scale, rows: usize, look: Look) {
+        if self.made_for.replace((scale, rows, look)) != self.made_for {
+            let share = |row: f32| row / rows as f32;
+            let row = |row: f32| Row {
+                share: share(row),
+                tap: scale.tap(share(row - 0.5), share(row + 0.5)),
+                floor: look.floor_at(scale.hz(share(row))),
+            };
+            self.rows = (0..=rows).map(|index| row(index as f32)).collect();
+        }
+    }
+}
+
+/// Makes triangles of a mesh whose vertices are the two ends of one rung after another.
+pub(super) fn join_strips(mesh: &mut Mesh) {
+    for first in 0..(mesh.vertices.len() as u32).saturating_sub(2) {
+        mesh.add_triangle(first, first + 1, first + 2);
+    }
+}
+
+fn raise_lowered(levels: &mut [Level], others: &[Level], by_db: f32) {
+    let by = (by_db * STEPS_PER_DB) as Level;
+    for (level, other) in levels.iter_mut().zip(others) {
+        *level = other.saturating_sub(by).max(*level);
+    }
+}
+
+fn released(history: &Levels, time_s: f64) -> Vec<Level> {
+    let mut levels = vec![NO_LEVEL; grid::ROWS];
+    for (rows, newest) in history.runs_at(time_s) {
+        for age in 0..(RELEASE_S / COLUMN_S) as i64 {
+            let fallen_db = age as f32 * COLUMN_S as f32 * RELEASE_DB_PER_S;
+            let older = &history.column(newest - age)[rows.clone()];
+            raise_lowered(&mut levels[rows.clone()], older, fallen_db);
+        }
+    }
+    levels
+}
+
+fn held_peaks(history: &Levels, time_s: f64) -> Vec<Level> {
+    let cell_s = COLUMN_S * COARSE_COLUMNS as f64;
+    let mut levels = vec![NO_LEVEL; grid::ROWS];
+    for index in ((time_s - HOLD_S - FALL_S) / cell_s) as i64..=(time_s / cell_s) as i64 {
+        let fallen = ((time_s - index as f64 * cell_s - HOLD_S) / FALL_S).max(0.0) as f32;
+        raise_lowered(&mut levels, history.coarse_column(index), FALL_DB * fallen * fallen);
+    }
+    levels
+}
+
+fn x_at(rect: Rect, share: f32) -> f32 {
+    rect.left() + share * (rect.width() - RIGHT_MARGIN)
+}
+
+/// Round levels that have room for their labels, with their places.
+fn ticks(rect: Rect, look: Look) -> impl Iterator<Item = (i32, f32)> {
+    let range_db = look.ceiling_db - look.floor_db;
+    let fits = |step: &i32| *step as f32 / range_db * (rect.width() - RIGHT_MARGIN) >= 27.0;
+    let step = [3, 6, 10, 20, 30, 40].into_iter().find(fits).unwrap_or(60);
+    (look.floor_db.ceil() as i32..=look.ceiling_db.floor() as i32)
+        .filter(move |db| db % step == 0)
+        .map(move |db| (db, x_at(rect, (db as f32 - look.floor_db) / range_db)))
+}
+
+pub(super) fn paint_scale(painter: &Painter, rect: Rect, palette: &Palette) {
+    let mut bar = Mesh::default();
+    for share in (0..=32).map(|step| step as f32 / 32.0) {
+        for y in [rect.top() + 1.0, rect.top() + 6.0] {
+            bar.colored_vertex(pos2(x_at(rect, share), y), palette.at(share));
+        }
+    }
+    join_strips(&mut bar);
+    painter.add(bar);
+    let label = |x: f32, align, text: String| {
+        painter.text(pos2(x, rect.top() + 13.5), align, text, theme::SMALL, theme::DIM);
+    };
+    label(rect.left() - 11.0, Align2::RIGHT_CENTER, "dB".to_owned());
+    for (db, x) in ticks(rect, palette.look) {
+        label(x.min(rect.right() - 12.0), Align2::CENTER_CENTER, minus(db.to_string()));
+    }
+}

@@ -1,0 +1,135 @@
+//! The part of the view that is saved with a project.
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::history::HISTORY_S;
+use crate::naming::Naming;
+use crate::palette::ColourMap;
+
+/// The format that this release writes. A field keeps its name and meaning for good.
+const VERSION: u32 = 1;
+pub(crate) const HZ_LIMITS: [f32; 2] = [20.0, 20_000.0];
+/// The closest zoom shows four semitones.
+pub(crate) const NARROWEST_RATIO: f32 = 1.26;
+pub(crate) const SPAN_LIMITS_S: [f32; 2] = [0.5, HISTORY_S as f32];
+pub(crate) const FLOOR_LIMITS_DB: [f32; 2] = [-150.0, -30.0];
+pub(crate) const CEILING_LIMITS_DB: [f32; 2] = [-90.0, 12.0];
+pub(crate) const NARROWEST_RANGE_DB: f32 = 12.0;
+pub(crate) const TILT_LIMITS_DB: [f32; 2] = [-6.0, 9.0];
+pub(crate) const SCALE_LIMITS: [f32; 2] = [0.75, 3.0];
+
+/// Everything about the view that is saved: what is shown, its zoom, colours, note names and the
+/// interface scale.
+///
+/// When it is read, missing fields and unknown choices take their defaults, unknown fields are
+/// skipped, and numbers are brought into range.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[serde(transparent)]
+pub struct ViewState(pub(crate) View);
+
+impl ViewState {
+    /// The interface scale, which the editor applies as egui's zoom factor.
+    pub fn scale(&self) -> f32 {
+        self.0.scale
+    }
+}
+
+impl<'de> Deserialize<'de> for ViewState {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut view = View::deserialize(deserializer)?;
+        view.sanitise();
+        Ok(Self(view))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Mode {
+    PianoRoll,
+    Partials,
+    #[serde(other)]
+    Spectrogram,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct View {
+    version: u32,
+    pub(crate) mode: Mode,
+    /// The frequencies at the bottom and the top of the spectrogram and the partials.
+    pub(crate) range_hz: [f32; 2],
+    /// The same for the piano roll, which has no overtones to make room for.
+    pub(crate) roll_range_hz: [f32; 2],
+    pub(crate) span_s: f32,
+    pub(crate) colour_map: ColourMap,
+    pub(crate) floor_db: f32,
+    pub(crate) ceiling_db: f32,
+    pub(crate) tilt_db_per_octave: f32,
+    pub(crate) naming: Naming,
+    pub(crate) note_lines: bool,
+    pub(crate) note_names: bool,
+    pub(crate) chords: bool,
+    pub(crate) bars: bool,
+    pub(crate) peak_hold: bool,
+    pub(crate) harmonic_cursor: bool,
+    pub(crate) scale: f32,
+    /// Empty for the default.
+    pub(crate) save_folder: String,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            mode: Mode::Spectrogram,
+            range_hz: [30.0, 12_000.0],
+            roll_range_hz: [38.0, 2200.0],
+            span_s: 8.0,
+            colour_map: ColourMap::Magma,
+            floor_db: -84.0,
+            ceiling_db: -12.0,
+            tilt_db_per_octave: 1.5,
+            naming: Naming::default(),
+            note_lines: true,
+            note_names: true,
+            chords: true,
+            bars: true,
+            peak_hold: true,
+            harmonic_cursor: false,
+            scale: 1.0,
+            save_folder: String::new(),
+        }
+    }
+}
+
+impl View {
+    pub(crate) fn shown_range_hz(&self) -> [f32; 2] {
+        if self.mode == Mode::PianoRoll { self.roll_range_hz } else { self.range_hz }
+    }
+
+    pub(crate) fn shown_range_hz_mut(&mut self) -> &mut [f32; 2] {
+        if self.mode == Mode::PianoRoll { &mut self.roll_range_hz } else { &mut self.range_hz }
+    }
+
+    pub(crate) fn sanitise(&mut self) {
+        let limit = |value: &mut f32, [min, max]: [f32; 2], default: f32| {
+            *value = if value.is_nan() { default } else { *value }.clamp(min, max);
+        };
+        let default = Self::default();
+        self.version = VERSION;
+        for ([low, high], default) in [
+            (&mut self.range_hz, default.range_hz),
+            (&mut self.roll_range_hz, default.roll_range_hz),
+        ] {
+            limit(low, [HZ_LIMITS[0], HZ_LIMITS[1] / NARROWEST_RATIO], default[0]);
+            limit(high, [HZ_LIMITS[1].min(*low * NARROWEST_RATIO), HZ_LIMITS[1]], default[1]);
+        }
+        limit(&mut self.span_s, SPAN_LIMITS_S, default.span_s);
+        limit(&mut self.ceiling_db, CEILING_LIMITS_DB, default.ceiling_db);
+        limit(&mut self.floor_db, FLOOR_LIMITS_DB, default.floor_db);
+        self.floor_db = self.floor_db.min(self.ceiling_db - NARROWEST_RANGE_DB);
+        limit(&mut self.tilt_db_per_octave, TILT_LIMITS_DB, default.tilt_db_per_octave);
+        limit(&mut self.scale, SCALE_LIMITS, default.scale);
+        self.naming.sanitise();
+    }
+}
