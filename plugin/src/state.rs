@@ -1,0 +1,95 @@
+//! The saved state's format: its version, its checks, and the window's part of it.
+//!
+//! The framework saves parameters by id, and beside them our fields, each a string of JSON.
+
+use std::collections::BTreeMap;
+
+use nice_plug::prelude::PluginState;
+use pitchfall::Setting;
+use pitchfall_editor::{DEFAULT_SIZE, MIN_SIZE, ViewState};
+
+use crate::parameter::constrain_saved;
+
+/// Raise it only for a change that earlier releases would misread, and migrate in [`filter`].
+/// They already skip parameters and fields that they do not know.
+const FORMAT_VERSION: u32 = 1;
+
+const FORMAT_FIELD: &str = "pitchfall_format";
+const SIZE_FIELD: &str = "window_size";
+const VIEW_FIELD: &str = "view";
+
+/// A damaged size must not ask for a window that no graphics card can draw.
+const MAX_SIZE: f32 = 8192.0;
+
+type Fields = BTreeMap<String, String>;
+
+/// Runs before a state is applied. The framework would apply any plugin's state whose parameter
+/// ids match ours, so one that we cannot read is emptied, and the current settings stay.
+pub(crate) fn filter(state: &mut PluginState) {
+    if refusal(&state.fields).is_some() {
+        state.params.clear();
+    }
+    for (id, value) in &mut state.params {
+        if let Some(setting) = Setting::from_id(id) {
+            constrain_saved(setting.info(), value);
+        }
+    }
+}
+
+/// Why a state with these fields cannot be loaded, if it cannot.
+fn refusal(fields: &Fields) -> Option<&'static str> {
+    match fields.get(FORMAT_FIELD).and_then(|text| text.parse::<u32>().ok()) {
+        Some(1..=FORMAT_VERSION) => None,
+        Some(0) | None => Some("The saved settings are not Pitchfall's, and were not loaded."),
+        Some(_) => Some("The saved settings need a newer Pitchfall, and were not loaded."),
+    }
+}
+
+/// What outlives the window, shared between it and the host's loading and saving.
+pub(crate) struct SavedWindow {
+    /// In the system's logical pixels, the view's scale included.
+    pub(crate) size: [f32; 2],
+    pub(crate) view: ViewState,
+    /// Set by a load until the window has taken the size and view; until then it leaves them be.
+    pub(crate) loaded: bool,
+    /// Why the last load was refused, to be shown.
+    pub(crate) refusal: Option<&'static str>,
+}
+
+impl Default for SavedWindow {
+    fn default() -> Self {
+        Self { size: DEFAULT_SIZE, view: ViewState::default(), loaded: false, refusal: None }
+    }
+}
+
+impl SavedWindow {
+    pub(crate) fn to_fields(&self) -> Fields {
+        [
+            (FORMAT_FIELD, serde_json::to_string(&FORMAT_VERSION)),
+            (SIZE_FIELD, serde_json::to_string(&self.size)),
+            (VIEW_FIELD, serde_json::to_string(&self.view)),
+        ]
+        .into_iter()
+        .filter_map(|(name, json)| Some((name.to_owned(), json.ok()?)))
+        .collect()
+    }
+
+    /// A field that is missing or damaged leaves its current value.
+    pub(crate) fn load_fields(&mut self, fields: &Fields) {
+        self.refusal = refusal(fields);
+        if self.refusal.is_some() {
+            return;
+        }
+        if let Some(size) = field::<[f32; 2]>(fields, SIZE_FIELD) {
+            self.size = [0, 1].map(|axis| size[axis].clamp(MIN_SIZE[axis], MAX_SIZE));
+        }
+        if let Some(view) = field(fields, VIEW_FIELD) {
+            self.view = view;
+        }
+        self.loaded = true;
+    }
+}
+
+fn field<T: serde::de::DeserializeOwned>(fields: &Fields, name: &str) -> Option<T> {
+    serde_json::from_str(fields.get(name)?).ok()
+}

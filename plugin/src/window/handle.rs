@@ -1,0 +1,97 @@
+//! The host's grip on an open window: the framework's, noting its visibility and size.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use nice_plug::editor::dpi::NativeSize;
+use nice_plug::editor::{EditorHandle, ParentWindowHandle};
+use nice_plug_egui::EguiEditorHandle;
+use nice_plug_egui::baseview::{Error, Window};
+
+use super::Link;
+use crate::params::PitchfallParams;
+
+pub(crate) struct Handle {
+    egui: EguiEditorHandle,
+    params: Arc<PitchfallParams>,
+    link: Arc<Link>,
+}
+
+impl Handle {
+    pub(super) fn new(
+        egui: EguiEditorHandle,
+        params: Arc<PitchfallParams>,
+        link: Arc<Link>,
+    ) -> Self {
+        // Not left to `show`: some hosts embed a window and never call that.
+        link.set_shown(true);
+        Self { egui, params, link }
+    }
+
+    /// Hosts ask for the size straight after changing it, before the next frame is drawn.
+    pub(super) fn record_size(&self, window: &Window) {
+        let size = window.size();
+        self.link.system_scale.store(size.scale_factor as f32, Relaxed);
+        let mut saved = self.params.window();
+        if !saved.loaded {
+            saved.size = size.logical.into();
+        }
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        self.link.set_shown(false);
+    }
+}
+
+impl EditorHandle for Handle {
+    type Window = Window;
+    type Error = Error;
+
+    fn run_until_closed(window: Window) -> Result<(), Error> {
+        EguiEditorHandle::run_until_closed(window)
+    }
+
+    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
+        self.egui.set_parent(parent, window).inspect(|()| self.record_size(window))
+    }
+
+    fn show(&self, window: &Window) -> Result<(), Error> {
+        self.link.set_shown(true);
+        self.egui.show(window)
+    }
+
+    fn hide(&self, window: &Window) -> Result<(), Error> {
+        self.link.set_shown(false);
+        self.egui.hide(window)
+    }
+
+    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Error> {
+        self.egui.set_size(size, window).inspect(|()| self.record_size(window))
+    }
+
+    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Error> {
+        self.egui.set_fallback_scale_factor(scale, window).inspect(|()| self.record_size(window))
+    }
+
+    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
+        self.egui.adjust_size(size, window)
+    }
+
+    fn host_main_thread_callback(&self, window: &Window) {
+        self.egui.host_main_thread_callback(window);
+    }
+
+    fn state_changed(&self) {
+        self.egui.state_changed();
+    }
+
+    fn param_value_changed(&self, id: &str, normalized: f32) {
+        self.egui.param_value_changed(id, normalized);
+    }
+
+    fn param_modulation_changed(&self, id: &str, offset: f32) {
+        self.egui.param_modulation_changed(id, offset);
+    }
+}
