@@ -1,3 +1,83 @@
-//! Project tasks.
+//! Builds, tests and installs Pitchfall: `cargo xtask help`.
 
-fn main() {}
+mod bench;
+mod bundle;
+mod dist;
+mod licences;
+mod python;
+mod system;
+mod workspace;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+use crate::system::Purpose;
+use crate::workspace::{Workspace, cargo, run};
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+  run [ARGS]    Build the app and start it, for example with --demo or a file
+  test [ARGS]   Run every test; ARGS go to `cargo test`
+  bundle        Build Pitchfall.clap and Pitchfall.vst3 in target/bundled
+  install       Build them and put them in your plugin folders
+  dist          Pack both plugins, the app and the licences in target/dist
+  bench         Time the IIR CQT, beside its peers if ../shared/peers is there
+
+Missing system packages are installed first; in a terminal you are asked.";
+
+fn main() -> ExitCode {
+    match dispatch(&std::env::args_os().skip(1).collect::<Vec<_>>()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(args: &[OsString]) -> Result<()> {
+    let command = args.first().map_or("help".into(), |command| command.to_string_lossy());
+    let rest = args.get(1..).unwrap_or_default();
+    // The second is how the framework's own bundler is called; bundles are always release builds.
+    let bare = rest.is_empty() || rest.iter().all(|a| a == bundle::PACKAGE || a == "--release");
+    match &*command {
+        "run" => run_app(rest),
+        "test" => test(&Workspace::locate()?, rest),
+        "bundle" if bare => bundle::build_release(&Workspace::locate()?, &[]).map(drop),
+        "install" if bare => bundle::install(&Workspace::locate()?),
+        "dist" if bare => dist::pack(&Workspace::locate()?),
+        "bench" if bare => bench::compare(&Workspace::locate()?),
+        "help" | "--help" | "-h" => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("cannot understand `{}`\n\n{USAGE}", args.join(" ".as_ref()).display()),
+    }
+}
+
+/// Stays in the caller's folder, so that relative paths in the arguments work.
+fn run_app(args: &[OsString]) -> Result<()> {
+    system::provide(&[Purpose::BuildApp, Purpose::Window])?;
+    let args = args.strip_prefix(&["--".into()]).unwrap_or(args);
+    run(cargo("run").args(["--release", "--package", dist::APP_PACKAGE, "--"]).args(args))
+}
+
+/// One debug build serves all tests: the plugin's allocation guard exists in no other.
+fn test(workspace: &Workspace, args: &[OsString]) -> Result<()> {
+    system::provide(&[Purpose::BuildApp, Purpose::Window, Purpose::Python, Purpose::Test])?;
+    let python = python::for_tests(workspace)?;
+    run(cargo("test").args(["--workspace", "--no-run"]))?;
+    let bundles = bundle::from_test_build(workspace)?;
+
+    let mut tests = cargo("test");
+    tests.args(["--workspace", "--no-fail-fast"]).args(args);
+    tests.env("PITCHFALL_BUNDLES", bundles).env("PITCHFALL_PYTHON", python);
+    // The tools were only provided on Linux; elsewhere a test may skip.
+    if cfg!(target_os = "linux") {
+        tests.env("PITCHFALL_REQUIRE_TOOLS", "1");
+    }
+    run(&mut tests)
+}
