@@ -30,6 +30,8 @@ pub(crate) trait Scope {
     const ACCEPTED: &[Setting] = &[];
     /// Whether `--detector cwas` is offered.
     const CWAS: bool = true;
+    /// Whether `-h` lists the flags, as `--help` does.
+    const IN_SHORT_HELP: bool = true;
 
     fn affects(setting: Setting) -> bool;
 }
@@ -119,7 +121,9 @@ impl<S: Scope> Flags<S> {
             }
         };
         if S::affects(setting) {
-            arg.help(format!("{}{values}", info.help)).help_heading("Analysis")
+            arg.help(format!("{}{values}", info.help))
+                .hide_short_help(!S::IN_SHORT_HELP)
+                .help_heading("Analysis")
         } else {
             arg.hide_possible_values(true)
                 .hide_short_help(true)

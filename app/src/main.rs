@@ -2,26 +2,46 @@
 
 mod batch;
 mod commands;
+mod demo;
 mod flags;
 mod input;
 mod job;
+mod live;
 mod output;
 mod progress;
+mod window;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
+/// The exit status that shells expect after Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
 /// A music analyzer: a constant-Q spectrogram with the fundamental of every sounding note
 #[derive(Debug, Parser)]
-#[command(name = "pitchfall", version)]
+#[command(name = "pitchfall", version, args_conflicts_with_subcommands = true)]
+#[command(
+    args_override_self = true,
+    after_help = "\
+Examples:
+  pitchfall                                   Listen to the default input
+  pitchfall --demo                            Play the built-in music
+  pitchfall song.flac                         Play a file
+  pitchfall spectrum song.flac -o song.png    Draw its spectrogram
+  pitchfall notes song.flac -o song.mid       Transcribe it
+  pitchfall pitch takes/*.wav -o pitches/     Track the pitches of many files"
+)]
 struct Cli {
     #[command(subcommand)]
-    command: commands::Command,
+    command: Option<commands::Command>,
+    #[command(flatten)]
+    window: window::Args,
 }
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let cli = Cli::parse();
+    match cli.command.map_or_else(|| window::run(&cli.window), |command| command.run()) {
         Err(error) if !output::is_closed_pipe(&error) => {
             progress::print_line(format_args!("{error:#}"));
             ExitCode::FAILURE

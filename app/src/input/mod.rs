@@ -33,6 +33,7 @@ trait Decoder: Send {
 
 /// An audio file that is being read from its start to its end.
 pub(crate) struct Input {
+    source: Source,
     decoder: Box<dyn Decoder>,
     spec: Spec,
     channels: Vec<Vec<f32>>,
@@ -52,9 +53,14 @@ impl Chunk<'_> {
         self.channels
     }
 
+    /// The samples folded down to left and right, which are the same for mono.
+    pub(crate) fn stereo(&mut self) -> [&[f32]; 2] {
+        self.fold.stereo(self.channels)
+    }
+
     /// The samples as mono or stereo, for analysis.
     pub(crate) fn block(&mut self) -> Block<'_> {
-        let [left, right] = self.fold.stereo(self.channels);
+        let [left, right] = self.stereo();
         Block::stereo(left, right)
     }
 }
@@ -72,7 +78,14 @@ impl Input {
             spec.channels
         );
         let fold = Fold::new(spec.channels, spec.speakers);
-        Ok(Self { decoder, spec, channels: Vec::new(), fold, progress: None })
+        Ok(Self {
+            source: source.clone(),
+            decoder,
+            spec,
+            channels: Vec::new(),
+            fold,
+            progress: None,
+        })
     }
 
     pub(crate) fn report_to(&mut self, progress: Progress) {
@@ -90,6 +103,21 @@ impl Input {
     /// The samples in each channel, as far as the header tells. Only reading gives the true count.
     pub(crate) fn len_samples(&self) -> Option<u64> {
         self.spec.len_samples
+    }
+
+    /// Goes back to the start, and reads up to `position_samples`.
+    pub(crate) fn seek(&mut self, position_samples: u64) -> Result<()> {
+        self.decoder = compressed::open(&self.source)?.0;
+        let mut skipped = 0;
+        while skipped < position_samples && self.decoder.read(&mut self.channels)? {
+            skipped += self.channels[0].len() as u64;
+        }
+        Ok(())
+    }
+
+    /// What was wrong with the part that has been read.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.decoder.warnings()
     }
 
     /// The next samples, or `None` at the end. Damage is skipped, with a warning.

@@ -8,9 +8,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result};
 use tempfile::NamedTempFile;
 
-/// The exit status that shells expect after Ctrl-C.
-const INTERRUPTED: i32 = 130;
-
 /// The temporary files that exist now. Exiting runs no destructors, so the handler needs them.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -20,13 +17,13 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
 
 /// Makes Ctrl-C remove the unfinished files before the program ends.
 pub(crate) fn clean_up_on_interrupt() {
-    // Without the handler, an interrupt leaves a hidden file behind but harms nothing.
-    let _ = ctrlc::set_handler(|| {
+    // This fails where signals are ignored, as under `nohup`, and then they should stay so.
+    let _ = ctrlc::try_set_handler(|| {
         let paths = unfinished();
         for path in paths.iter() {
             let _ = std::fs::remove_file(path);
         }
-        std::process::exit(INTERRUPTED);
+        std::process::exit(crate::INTERRUPTED);
     });
 }
 

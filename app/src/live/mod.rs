@@ -1,0 +1,28 @@
+//! Live audio for the window: devices, playback and MIDI.
+//!
+//! ```text
+//! input device ------------------------> Capture --+
+//! file or demo -> feeder thread -> ring -> Playback -+-> Tap -> FrameQueue -> editor
+//!                      output device or clock <-+        +--> ring -> MIDI thread -> port
+//! ```
+//!
+//! [`Capture`](capture::Capture) and [`Playback`](playback::Playback) run in the audio callback,
+//! and neither allocate nor wait. The [`Engine`]'s thread opens and watches the devices, so that a
+//! slow driver never holds up the window.
+
+mod capture;
+mod devices;
+mod engine;
+mod feeder;
+mod midi;
+mod midi_port;
+mod playback;
+mod streams;
+mod tap;
+mod track;
+
+pub(crate) use devices::{Channels, DeviceName, input_devices};
+pub(crate) use engine::{Engine, Programme, Status};
+pub(crate) use midi_port::{MidiPort, midi_ports};
+pub(crate) use playback::Transport;
+pub(crate) use track::Track;
