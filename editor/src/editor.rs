@@ -12,7 +12,7 @@ use crate::display::{Display, Layout, Plot, Scene};
 use crate::history::{Feed, History};
 use crate::navigation::Navigation;
 use crate::status::Status;
-use crate::{Host, ViewState, export, theme};
+use crate::{Host, ViewState, colour_scale, export, theme};
 
 /// How often the queue is checked while no audio arrives.
 const IDLE_POLL: Duration = Duration::from_millis(100);
@@ -95,6 +95,7 @@ impl Editor {
             Plot::new(&layout, &scene(&self.history, &self.view, &self.navigation, &settings));
         let (view, history_s) = (&mut self.view.0, self.history.length_s());
         let pointer = self.navigation.interact(ui, &layout, &plot, view, history_s);
+        colour_scale::interact(ui, layout.colour_scale, &plot, &self.history.levels, view);
         view.sanitise();
         let changed =
             !requests.is_empty() || before != (self.view.clone(), self.navigation.frozen_back_s);

@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod colour_scale;
 mod controls;
 mod display;
 mod editor;

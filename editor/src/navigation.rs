@@ -33,7 +33,7 @@ impl Navigation {
         view: &mut View,
         history_s: f64,
     ) -> Option<Pos2> {
-        let area = layout.frequency_band().union(layout.time_ruler);
+        let area = layout.whole.with_min_y(layout.picture.top());
         let response = ui.interact(area, Id::unique("pitchfall picture"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "Picture"));
 

@@ -39,7 +39,7 @@ impl ColourMap {
             Self::Viridis => colorous::VIRIDIS.eval_continuous(share),
             Self::Cividis => colorous::CIVIDIS.eval_continuous(share),
             Self::Cubehelix => colorous::CUBEHELIX.eval_continuous(share),
-            Self::Grey => return Color32::from_gray((255.0 * share) as u8),
+            Self::Grey => return Color32::from_gray((255.0 * share).round() as u8),
         };
         Color32::from_rgb(colour.r, colour.g, colour.b)
     }
@@ -102,7 +102,7 @@ impl Palette {
     /// Transparent where nothing was measured.
     #[inline(always)]
     pub(crate) fn shade(&self, level: Level, floor: Level) -> Color32 {
-        let index = ((i64::from(level) - i64::from(floor)) * self.gain) >> 16;
+        let index = ((i64::from(level) - i64::from(floor)) * self.gain + (1 << 15)) >> 16;
         let colour = self.colours[index.clamp(0, 255) as usize];
         if level == NO_LEVEL { Color32::TRANSPARENT } else { colour }
     }

@@ -26,7 +26,7 @@ pub(crate) const PRESETS: [Preset; 5] = [
         range_hz: [70.0, 5000.0],
         roll_range_hz: [75.0, 1100.0],
         span_s: 8.0,
-        tilt_db_per_octave: 3.0,
+        tilt_db_per_octave: 1.5,
     },
     Preset {
         name: "Bass",
@@ -53,7 +53,7 @@ pub(crate) const PRESETS: [Preset; 5] = [
         range_hz: [20.0, 20_000.0],
         roll_range_hz: [30.0, 4400.0],
         span_s: 12.0,
-        tilt_db_per_octave: 3.0,
+        tilt_db_per_octave: 1.5,
     },
     Preset {
         name: "Transients",

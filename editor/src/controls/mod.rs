@@ -10,13 +10,15 @@ mod widgets;
 
 use egui::{Align, Layout, Rect, Ui, UiBuilder, vec2};
 use parameters::{Gesture, Parameters};
-use pitchfall::Setting;
+use pitchfall::{Setting, Settings};
 
 use crate::history::History;
 use crate::status::Status;
 use crate::view::View;
 use crate::{Host, theme};
 
+/// The frames that are shown lag behind the settings by less than this.
+const SETTLING_S: f64 = 0.6;
 const PANEL_WIDTH: f32 = 252.0;
 /// In a lower window the picture needs the footer's room; the panel has the same controls.
 const FOOTER_FROM_HEIGHT: f32 = 420.0;
@@ -53,6 +55,8 @@ pub(crate) struct Controls {
     panel_open: bool,
     tab: panel::Tab,
     gesture: Gesture,
+    /// The last settings, and the history's time when they changed.
+    changed: (Settings, f64),
 }
 
 impl Controls {
@@ -75,7 +79,12 @@ impl Controls {
             ui.painter().hline(whole.x_range(), toolbar.top() + 0.5, (1.0, theme::CONTROL));
         }
 
-        let parameters = Parameters::new(host, &mut self.gesture, history.in_force);
+        let settings = host.settings();
+        if settings != self.changed.0 {
+            self.changed = (settings, history.now_s());
+        }
+        let in_force = history.in_force.filter(|_| history.now_s() - self.changed.1 > SETTLING_S);
+        let parameters = Parameters::new(host, &mut self.gesture, in_force);
         let mut desk = Desk { parameters, view, status, frozen, requests: Vec::new() };
         header::show(&mut bar(ui, header, "header"), &mut desk, &mut self.panel_open);
         if tall {

@@ -87,7 +87,7 @@ impl<'a> Parameters<'a> {
 
     /// What the transform uses in place of the setting's value, if that differs.
     fn substitute(&self, setting: Setting) -> Option<String> {
-        let in_force = self.in_force.filter(|_| self.gesture.0 != Some(setting))?;
+        let in_force = self.in_force?;
         let used = match setting {
             Setting::Q => in_force.q,
             Setting::LongestWindow => Some(in_force.longest_window_ms),

@@ -59,7 +59,7 @@ pub(super) fn show(
     let id = ui.scope_id().with(quantity.name());
     let mut state = ui.data_mut(|data| data.remove_temp::<State>(id)).unwrap_or_default();
     let edit = if let State::Typing(text) = &mut state {
-        let (done, edit) = show_entry(ui, rect, entry_id(id), quantity, text);
+        let (done, edit) = show_entry(ui, rect, id.with("entry"), quantity, text);
         if done {
             state = State::Idle;
         }
@@ -76,10 +76,6 @@ pub(super) fn show(
     };
     ui.data_mut(|data| data.insert_temp(id, state));
     edit
-}
-
-fn entry_id(slider: Id) -> Id {
-    slider.with("entry")
 }
 
 fn interact(
@@ -110,7 +106,7 @@ fn interact(
         _ if response.clicked() => *state = State::Clicked(now_s),
         State::Clicked(_) if response.is_pointer_button_down_on() => {}
         State::Clicked(since_s) if now_s - since_s > wait_s => {
-            *state = State::Typing(start_typing(ui, entry_id(response.id), quantity.text(value).0));
+            *state = State::Typing(quantity.text(value).0);
         }
         State::Dragging(_) => *state = State::Idle,
         _ => {}
@@ -134,14 +130,14 @@ fn step_by_keys(ui: &Ui, response: &Response, quantity: &dyn Quantity, value: f3
     (1..10).filter(|_| step != 0.0).map(|steps| quantity.value(at(steps))).find(|&new| new != value)
 }
 
-/// Gives the entry the keyboard, with all of its text selected.
-fn start_typing(ui: &Ui, id: Id, text: String) -> String {
+/// Gives the entry the keyboard, with all of its text selected, and remembers that text.
+fn start_typing(ui: &Ui, id: Id, text: &str) {
     let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
     let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
     state.cursor.set_char_range(Some(all));
     state.store(ui.ctx(), id);
-    ui.data_mut(|data| data.insert_temp(id, text.clone()));
-    text
+    ui.memory_mut(|memory| memory.request_focus(id));
+    ui.data_mut(|data| data.insert_temp(id, text.to_owned()));
 }
 
 /// Returns whether typing is over, and its result.
@@ -152,16 +148,16 @@ fn show_entry(
     quantity: &dyn Quantity,
     text: &mut String,
 ) -> (bool, Option<Edit>) {
+    if ui.data(|data| data.get_temp::<String>(id)).is_none() {
+        start_typing(ui, id, text);
+    }
     let painter = ui.painter();
     painter.rect(rect, theme::RADIUS, theme::WELL, (1.0, theme::ACCENT), egui::StrokeKind::Inside);
     let name = widgets::paint_name(ui, rect, quantity.name());
     let field = rect.shrink2(vec2(INSET, 4.0)).with_min_x(name.right() + 6.0);
     let entry = TextEdit::singleline(text).id(id).frame(Frame::NONE).align(Align2::RIGHT_CENTER);
     let response = ui.place(field, entry).accessible_name(quantity.name());
-    if !response.lost_focus() {
-        if !response.has_focus() {
-            response.request_focus();
-        }
+    if ui.memory(|memory| memory.has_focus(response.id)) {
         return (false, None);
     }
     // Untouched text is rounded, and the value may have been automated since.

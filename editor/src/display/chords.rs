@@ -16,7 +16,7 @@ pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
             continue;
         }
         let name = scene.view.naming.chord(span.chord);
-        let galley = painter.layout_no_wrap(name, theme::LABEL, theme::TEXT);
+        let galley = painter.layout_no_wrap(name, theme::LABEL, theme::CHORD);
         let named_right = left + galley.size().x + 9.0;
         // A name is written only where it ends before the next one starts.
         if named_right <= room.right() {
@@ -25,7 +25,7 @@ pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
             // The name of a long chord waits at the left edge.
             let wait = (plot.rect.left() - left).clamp(0.0, rect.right() - named_right);
             let offset = vec2(wait + 5.0, -0.5 * galley.size().y);
-            painter.galley(rect.left_center() + offset, galley, theme::TEXT);
+            painter.galley(rect.left_center() + offset, galley, theme::CHORD);
         }
     }
 }

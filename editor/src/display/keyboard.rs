@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use egui::emath::GuiRounding;
-use egui::{Align2, Color32, CornerRadius, Painter, Rect, pos2};
+use egui::{Align2, Color32, CornerRadius, Painter, Rect, pos2, vec2};
 
 use super::{Plot, Scene};
 use crate::history::Sounding;
@@ -22,15 +22,16 @@ pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene, sounding: &[S
         let note = sounding.iter().find(|note| i32::from(note.key) == key);
         note.map_or(unlit, |note| unlit.lerp_to_gamma(LIT, note.presence))
     };
+    let white = |key: i32| if PIANO.contains(&key) { WHITE } else { BEYOND };
     let semitone = |key: i32| plot.key_y(key as f32 - 0.5) - plot.key_y(key as f32 + 0.5);
 
     // Every key is centred on its pitch at the picture's edge, so white keys differ in width.
     for key in plot.keys().filter(|&key| !naming.is_black(key)) {
         let reach = |other: i32| if naming.is_black(other) { 1.0 } else { 0.5 };
         let (top, bottom) = (y(key as f32 + reach(key + 1)), y(key as f32 - reach(key - 1)));
-        let unlit = if PIANO.contains(&key) { WHITE } else { BEYOND };
+
         let face = Rect::from_x_y_ranges(rect.x_range(), top..=bottom);
-        painter.rect_filled(face, 0, colour(key, unlit));
+        painter.rect_filled(face, 0, colour(key, white(key)));
         if semitone(key) >= 3.0 || naming.class(key) == 0 || naming.class(key) == 5 {
             let gap = face.with_min_y(bottom - plot.hairline());
             painter.rect_filled(gap, 0, Color32::from_black_alpha(110));
@@ -47,7 +48,12 @@ pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene, sounding: &[S
             let at = pos2(rect.right() - 2.0, plot.key_y(key as f32 + 0.2));
             if at.y + 5.0 < free_below && at.y - 4.0 > rect.top() {
                 let font = egui::FontId::proportional(if rect.width() < 36.0 { 8.5 } else { 9.5 });
-                painter.text(at, Align2::RIGHT_CENTER, naming.note(key), font, BLACK);
+                let galley = painter.layout_no_wrap(naming.note(key), font, BLACK);
+                let place = Align2::RIGHT_CENTER.anchor_size(at, galley.size());
+                // A name may be taller than its key, and the gaps between keys would cross it.
+                let backing = place.shrink2(vec2(-1.0, 1.5)).round_to_pixels(plot.pixels_per_point);
+                painter.rect_filled(backing, 0, colour(key, white(key)));
+                painter.galley(place.min, galley, BLACK);
                 free_below = at.y - 5.0;
             }
         }

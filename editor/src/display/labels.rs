@@ -8,16 +8,20 @@ use std::collections::VecDeque;
 use egui::{Align2, Painter, Rangef, Rect, Vec2, pos2, vec2};
 
 use super::{Plot, Scale, Scene};
-use crate::history::{FRAME_S, HISTORY_S};
+use crate::history::{HISTORY_S, Note};
 use crate::naming::Naming;
 use crate::theme;
+use crate::view::Mode;
 
 const HEIGHT: f32 = 13.0;
+const USUAL_WIDTH: f32 = 24.0;
 const WIDEST: f32 = 40.0;
+/// A note that ends this soon after the next one starts is not in the way of its name.
+const OVERLAP_S: f64 = 0.03;
 /// From the note's key to the near side of its label.
 const CLEARANCE: f32 = 3.5;
-/// A note gets a name if it lasts this long, and this many points.
-const SHORTEST: (f64, f64) = (0.11, 11.0);
+/// A shorter note gets no name.
+const SHORTEST_S: f64 = 0.105;
 
 struct Label {
     onset_s: f64,
@@ -36,6 +40,14 @@ pub(super) struct Labels {
 }
 
 impl Labels {
+    /// Each name with its place, in view or not.
+    fn places(&self, plot: &Plot) -> impl Iterator<Item = (&str, Rect)> {
+        self.placed.iter().map(|label| {
+            let corner = pos2(plot.x(label.onset_s), plot.rect.top() + label.y.min);
+            (label.text.as_str(), Rect::from_min_size(corner, vec2(label.width, HEIGHT)))
+        })
+    }
+
     pub(super) fn paint(&mut self, painter: &Painter, plot: &Plot, scene: &Scene) {
         let view = scene.view;
         let zoom = Some((plot.scale, plot.rect.size(), view.span_s, view.naming, scene.a4_hz));
@@ -46,45 +58,49 @@ impl Labels {
         while self.placed.pop_front_if(|label| label.onset_s < oldest_s).is_some() {}
         self.place_new(plot, scene);
 
-        for label in &self.placed {
-            let corner = pos2(plot.x(label.onset_s), plot.rect.top() + label.y.min);
-            let rect = Rect::from_min_size(corner, vec2(label.width, HEIGHT));
-            if plot.rect.intersects(rect) {
-                painter.rect_filled(rect, 3, theme::SHADE);
-                let centre = Align2::CENTER_CENTER;
-                painter.text(rect.center(), centre, &label.text, theme::SMALL, theme::TEXT);
-            }
+        for (text, rect) in self.places(plot).filter(|(_, rect)| plot.rect.intersects(*rect)) {
+            painter.rect_filled(rect, 3, theme::SHADE);
+            painter.text(rect.center(), Align2::CENTER_CENTER, text, theme::SMALL, theme::TEXT);
         }
     }
 
     fn place_new(&mut self, plot: &Plot, scene: &Scene) {
         let (notes, considered) = (&scene.history.notes, self.considered);
-        let shortest_frames = SHORTEST.0.max(SHORTEST.1 * plot.seconds_per_point()) / FRAME_S;
-        let chord_lane = if scene.view.chords { super::chords::HEIGHT } else { 0.0 };
+        let y_of = |note: &Note| (plot.key_y(note.key.into()) - plot.rect.top()).round();
+        let seconds = |points: f32| f64::from(points) * plot.seconds_per_point();
+        let roll = scene.view.mode == Mode::PianoRoll;
         for note in notes.iter().skip_while(|note| note.serial <= considered) {
-            let long_enough = note.contour_hz.len() as f64 >= shortest_frames;
+            let [above, on] = [CLEARANCE + HEIGHT, 0.5 * HEIGHT]
+                .map(|lift| Rangef::new(y_of(note) - lift, y_of(note) - lift + HEIGHT));
+            // Between two lines a name could belong to either, so there it sits on its own line.
+            let is_in_the_way = |other: &Note| {
+                let together = !roll && other.onset_s + OVERLAP_S < note.offset_s();
+                other.key != note.key
+                    && above.expand(if together { 8.0 } else { 1.0 }).contains(y_of(other))
+            };
+            let under_name = (note.onset_s + OVERLAP_S, note.onset_s + seconds(USUAL_WIDTH));
+            let crowded = notes.between(under_name.0, under_name.1).any(is_in_the_way);
+            // A name on the line must leave some of it to be seen.
+            let (y, least_width) = if crowded { (on, USUAL_WIDTH + 2.0) } else { (above, 11.0) };
+            let long_enough =
+                note.offset_s() - note.onset_s >= SHORTEST_S.max(seconds(least_width));
             if !long_enough && notes.is_sounding(note) {
                 break;
             }
             self.considered = note.serial;
-            if !long_enough {
-                continue;
-            }
-            let since = |label: &Label| (note.onset_s - label.onset_s) / plot.seconds_per_point();
-            let is_free = |y: &Rangef| {
-                let mut near = self.placed.iter().rev().take_while(|l| since(l) < WIDEST.into());
-                (chord_lane..plot.rect.height() - HEIGHT).contains(&y.min)
-                    && near.all(|l| since(l) > f64::from(l.width) + 1.0 || !l.y.intersects(*y))
-            };
-            let key_y = (plot.key_y(note.key.into()) - plot.rect.top()).round();
-            let tops = [key_y - CLEARANCE - HEIGHT, key_y + CLEARANCE];
-            if let Some(y) =
-                tops.map(|top| Rangef::new(top, top + HEIGHT)).into_iter().find(is_free)
-            {
+            if long_enough && !(roll && crowded) && self.is_free(note.onset_s, y, plot, scene) {
                 let text = scene.view.naming.note(note.key);
                 let width = 7.0 + 6.0 * text.chars().count() as f32;
                 self.placed.push_back(Label { onset_s: note.onset_s, width, y, text });
             }
         }
+    }
+
+    fn is_free(&self, onset_s: f64, y: Rangef, plot: &Plot, scene: &Scene) -> bool {
+        let chord_lane = if scene.view.chords { super::chords::HEIGHT } else { 0.0 };
+        let since = |label: &Label| ((onset_s - label.onset_s) / plot.seconds_per_point()) as f32;
+        let mut near = self.placed.iter().rev().take_while(|label| since(label) < WIDEST);
+        (chord_lane..plot.rect.height() - HEIGHT).contains(&y.min)
+            && near.all(|label| since(label) > label.width + 1.0 || !label.y.intersects(y))
     }
 }

@@ -50,9 +50,4 @@ impl Layout {
             pixels_per_point,
         }
     }
-
-    /// Everything that shares the frequency axis.
-    pub(crate) fn frequency_band(&self) -> Rect {
-        self.hz_ruler.union(self.spectrum)
-    }
 }

@@ -6,15 +6,15 @@ use super::{Plot, Scene};
 use crate::history::{FRAME_S, Note};
 
 /// A dark border keeps a line legible on the brightest ridge of any colour map.
-const BORDER: Color32 = Color32::from_black_alpha(190);
+const BORDER: Color32 = Color32::from_black_alpha(205);
 /// Closer points add nothing that can be seen.
 const POINT_SPACING: f64 = 3.0;
 
 pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
     let notes = scene.history.notes.between(plot.left_s(), plot.right_s() + FRAME_S);
     let contours: Vec<_> = notes.map(|note| contour(note, plot, scene)).collect();
-    let width = if plot.rect.height() < 300.0 { 1.2 } else { 1.6 };
-    let border = Stroke::new(width + 1.8, BORDER);
+    let width = if plot.rect.height() < 300.0 { 1.4 } else { 2.0 };
+    let border = Stroke::new(width + 2.0, BORDER);
     let line = Stroke::new(width, scene.view.colour_map.line_colour());
     painter.extend(contours.iter().map(|points| Shape::line(points.clone(), border)));
     painter.extend(contours.into_iter().map(|points| Shape::line(points, line)));

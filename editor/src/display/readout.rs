@@ -31,6 +31,13 @@ pub(super) fn paint(ui: &Ui, rect: Rect, scene: &Scene, time_s: f64, sounding: &
         describe(ui, place, "tuning", || text.clone());
         room.max.x = place.left() - 10.0;
     }
+    let caption_at = room.left_center() + vec2(0.0, 1.0);
+    let write_caption = |text: &str| {
+        if roomy || sounding.is_empty() {
+            painter.text(caption_at, Align2::LEFT_CENTER, text, theme::LABEL, theme::DIM);
+        }
+    };
+    room.min.x += if roomy { 40.0 } else { 0.0 };
     let (title, rest) = room.split_left_right_at_x(room.left() + if roomy { 112.0 } else { 84.0 });
     let write_title = |text: &str, colour| {
         let font = if roomy { theme::LARGE } else { egui::FontId::proportional(14.0) };
@@ -44,16 +51,18 @@ pub(super) fn paint(ui: &Ui, rect: Rect, scene: &Scene, time_s: f64, sounding: &
     let spoken =
         |note: &Sounding| format!("{} {}", naming.note(note.key), naming::cents(note.cents));
     match strongest {
-        None => write_title("–", theme::FAINT),
+        None => write_caption("No notes"),
         Some(note) if solo => {
+            write_caption("Note");
             write_title(&naming.note(note.key), theme::TEXT.gamma_multiply(note.presence));
             paint_tuner(painter, rest, note, scene.a4_hz);
             describe(ui, room, "notes", || format!("Tuner: {}", spoken(note)));
         }
         Some(_) => {
+            write_caption("Chord");
             let chord = history.harmony.chord_at(time_s).map(|chord| naming.chord(chord));
             match &chord {
-                Some(chord) => write_title(chord, theme::TEXT),
+                Some(chord) => write_title(chord, theme::CHORD),
                 None => write_title("–", theme::FAINT),
             }
             paint_chips(painter, rest, sounding, naming);

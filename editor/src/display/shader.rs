@@ -11,7 +11,7 @@ use crate::palette::{Look, Palette};
 use crate::resample::{Level, NO_LEVEL, Tap, blend, level_from_db, raise, rows_read};
 
 /// Half the width of a partial's track, in points.
-const TRACK_RADIUS: f32 = 0.85;
+const TRACK_RADIUS: f32 = 0.95;
 
 /// All that decides a pixel's colour, besides the history.
 #[derive(Clone, Copy, Debug, PartialEq)]

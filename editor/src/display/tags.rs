@@ -8,6 +8,8 @@ use crate::history::Sounding;
 use crate::{naming, theme};
 
 const WIDTH: f32 = 64.0;
+/// Without cents, where they would cover the spectrum.
+const NARROW_WIDTH: f32 = 31.0;
 const HEIGHT: f32 = 16.0;
 const PITCH: f32 = HEIGHT + 1.0;
 
@@ -17,16 +19,24 @@ pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene, sounding: &[S
     let in_view = keys.filter(|(_, y)| rect.y_range().contains(*y));
     let (notes, key_ys): (Vec<&Sounding>, Vec<f32>) =
         in_view.take((rect.height() / PITCH) as usize).unzip();
+    let with_cents = rect.width() >= 1.5 * WIDTH;
     let ys = spread(&key_ys, rect.y_range().shrink(0.5 * PITCH));
     for ((note, key_y), y) in notes.into_iter().zip(key_ys).zip(ys) {
         let mut painter = painter.clone();
         painter.multiply_opacity(note.presence);
         let corner = pos2(rect.left() + 7.0, (y - 0.5 * HEIGHT).round());
-        let tag = Rect::from_min_size(corner, vec2(WIDTH, HEIGHT));
+        let tag = Rect::from_min_size(
+            corner,
+            vec2(if with_cents { WIDTH } else { NARROW_WIDTH }, HEIGHT),
+        );
         painter.line_segment([pos2(rect.left(), key_y), tag.left_center()], (1.2, theme::ACCENT));
         let border = (1.0, theme::ACCENT.gamma_multiply(0.55));
         painter.rect(tag, 3, theme::SHADE, border, egui::StrokeKind::Inside);
         let (inner, name) = (tag.shrink(4.0), scene.view.naming.note(note.key));
+        if !with_cents {
+            painter.text(tag.center(), Align2::CENTER_CENTER, name, theme::LABEL, theme::TEXT);
+            continue;
+        }
         painter.text(inner.left_center(), Align2::LEFT_CENTER, name, theme::LABEL, theme::TEXT);
         let (cents, colour) = (naming::cents(note.cents), cents_colour(note.cents));
         painter.text(inner.right_center(), Align2::RIGHT_CENTER, cents, theme::SMALL, colour);

@@ -7,7 +7,7 @@ use pitchfall::transform::Axis;
 
 use super::HISTORY_S;
 use super::grid::{self, ROWS};
-use crate::resample::{Level, NO_LEVEL, Tap, blend, level_from_db, raise};
+use crate::resample::{Level, NO_LEVEL, Tap, level_from_db, raise};
 
 /// Column `n` is centred on `n` times this.
 pub(crate) const COLUMN_S: f64 = 0.005;
@@ -137,25 +137,13 @@ impl Levels {
         if column < end - 1 {
             return;
         }
-        // A lag that shrank skips times, which are bridged.
-        if joined && column > end {
-            let before = self.fine.get(end - 1).to_vec();
-            let mut between = before.clone();
-            for skipped in end.max(column - COLUMNS)..column {
-                let weight = (256 * (skipped - end + 1) / (column - end + 1)) as u8;
-                for row in rows.clone() {
-                    between[row] = blend(before[row], levels[row], weight);
-                }
-                self.store(skipped, rows.clone(), &between);
-            }
+        // A lag that shrank skips times, which get these levels too.
+        let first = if joined { end.clamp(column - COLUMNS, column) } else { column };
+        for column in first..=column {
+            self.fine.raise(column, rows.clone(), levels);
+            self.coarse.raise(column / COARSE_COLUMNS, rows.clone(), levels);
         }
-        self.store(column, rows.clone(), levels);
         self.ends[rows].fill(column + 1);
-    }
-
-    fn store(&mut self, column: i64, rows: Range<usize>, levels: &[Level]) {
-        self.fine.raise(column, rows.clone(), levels);
-        self.coarse.raise(column / COARSE_COLUMNS, rows, levels);
     }
 
     /// The level of each row of the grid.

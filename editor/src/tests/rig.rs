@@ -209,6 +209,18 @@ impl Rig {
         self.screen.borrow().uploaded_texels
     }
 
+    /// Every piece of text that was painted, with its place.
+    pub(super) fn painted_text(&self) -> Vec<(String, egui::Rect)> {
+        let text = |clipped: &egui::epaint::ClippedShape| match &clipped.shape {
+            egui::Shape::Text(text) => Some((
+                text.galley.text().to_owned(),
+                text.galley.rect.translate(text.pos.to_vec2()),
+            )),
+            _ => None,
+        };
+        self.harness.output().shapes.iter().filter_map(text).collect()
+    }
+
     pub(super) fn screenshot(&self) -> ColorImage {
         let shapes = self.harness.output().shapes.clone();
         self.screen.borrow().rasteriser.draw(&self.harness.ctx, shapes)

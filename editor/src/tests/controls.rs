@@ -1,0 +1,170 @@
+//! The controls, and what the host hears of them.
+
+use egui::{Event, Key, PointerButton, vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
+use pitchfall::Setting;
+use pitchfall::settings::Source;
+
+use super::rig::Call::{Begin, End, Set};
+use super::rig::{Rig, silence};
+use crate::palette::ColourMap;
+use crate::presets::PRESETS;
+use crate::view::Mode;
+
+fn type_into(rig: &mut Rig, name: &str, text: &str, key: Key) {
+    rig.click(name);
+    rig.harness.event(Event::Text(text.to_owned()));
+    rig.harness.key_press(key);
+    rig.wait(0.1);
+}
+
+#[test]
+fn a_drag_is_one_gesture_and_a_fine_drag_goes_a_tenth_as_far() {
+    let travelled = [PointerButton::Primary, PointerButton::Secondary].map(|button| {
+        let mut rig = Rig::new();
+        rig.drag(rig.centre_of("Q"), vec2(60.0, 0.0), button);
+        let host = rig.host();
+        let [Begin(Setting::Q), sets @ .., End(Setting::Q)] = host.calls.as_slice() else {
+            panic!("{:?}", host.calls);
+        };
+        assert!(sets.len() >= 3 && sets.iter().all(|call| matches!(call, Set(Setting::Q, _))));
+        (host.settings.get(Setting::Q) / 34.0).ln() / 17f32.ln()
+    });
+    assert!((travelled[0] - 0.25).abs() < 0.002 && (travelled[1] - 0.025).abs() < 0.002);
+}
+
+#[test]
+fn typing_sets_a_value_and_bad_text_is_refused_with_the_reason() {
+    let mut rig = Rig::new();
+    type_into(&mut rig, "Longest window", "1250 ms", Key::Enter);
+    let window = Setting::LongestWindow;
+    assert_eq!(rig.host().calls, [Begin(window), Set(window, 1250.0), End(window)]);
+    type_into(&mut rig, "Q", "50", Key::Escape);
+    type_into(&mut rig, "Q", "999", Key::Enter);
+    assert_eq!(rig.host().calls.len(), 3);
+    assert!(rig.text("from 8 to 136").is_some());
+}
+
+#[test]
+fn controls_follow_automation_and_a_double_click_restores_the_default() {
+    let mut rig = Rig::new();
+    rig.host().settings.set(Setting::Resolution, 96.0);
+    rig.host().settings.set(Setting::Source, Source::Side);
+    rig.harness.step();
+    assert_eq!(rig.harness.get_by_label("Resolution").accesskit_node().numeric_value(), Some(96.0));
+    assert!(rig.painted_text().iter().any(|(text, _)| text == "Side"));
+    assert_eq!(rig.host().calls, []);
+    for (name, setting) in [("Resolution", Setting::Resolution), ("Source", Setting::Source)] {
+        rig.click_at(rig.centre_of(name), 2);
+        let calls = std::mem::take(&mut rig.host().calls);
+        assert_eq!(calls, [Begin(setting), Set(setting, setting.info().default), End(setting)]);
+    }
+}
+
+#[test]
+fn a_gesture_ends_even_if_the_window_closes_during_it() {
+    let mut rig = Rig::new();
+    let at = rig.centre_of("Q");
+    rig.hover(at);
+    rig.press(at, PointerButton::Primary, true);
+    rig.hover(at + vec2(20.0, 0.0));
+    assert!(!rig.host().calls.contains(&End(Setting::Q)));
+    assert_eq!(rig.reopened().host().calls.last(), Some(&End(Setting::Q)));
+}
+
+#[test]
+fn every_live_setting_has_a_control_where_it_applies() {
+    let mut rig = Rig::new();
+    rig.click("Settings");
+    assert!(rig.text("Sharpen").is_some() && rig.text("STFT window").is_none());
+    let mut missing: Vec<_> = Setting::ALL.iter().filter(|setting| setting.info().live).collect();
+    let mut look = |rig: &Rig| {
+        missing.retain(|it| rig.harness.query_all_by_label(it.info().name).next().is_none());
+    };
+    for transform in 0..=Setting::Transform.info().range().1 as u8 {
+        rig.host().settings.set(Setting::Transform, transform);
+        rig.harness.step();
+        look(&rig);
+    }
+    rig.click("Notes");
+    rig.click("MIDI out");
+    look(&rig);
+    assert!(missing.is_empty(), "{missing:?}");
+    assert!(rig.host().settings.is_on(Setting::MidiOut));
+}
+
+#[test]
+fn a_control_shows_the_value_in_force() {
+    let mut rig = Rig::new();
+    rig.play(&silence(0.1));
+    assert_eq!(rig.text("in force"), None);
+    // Frames from before a change are no reason to say anything.
+    rig.host().settings.set(Setting::Q, 100.0);
+    rig.harness.step();
+    assert_eq!(rig.text("in force"), None);
+    // An analyzer that stays at the default stands for one that cannot afford the setting.
+    for _ in 0..50 {
+        rig.analyzer.process(pitchfall::Block::mono(&silence(0.02)), |_, _| {});
+        rig.harness.step();
+    }
+    assert_eq!(rig.text("in force").unwrap(), "Q: 34.0 in force");
+}
+
+#[test]
+fn a_control_explains_itself() {
+    let mut rig = Rig::new();
+    rig.hover(rig.centre_of("Q"));
+    rig.wait(1.0);
+    assert!(rig.text(Setting::Q.info().help).is_some());
+}
+
+#[test]
+fn presets_send_whole_gestures_and_set_the_zoom() {
+    let mut rig = Rig::new();
+    for preset in &PRESETS {
+        rig.click("Presets");
+        rig.click(preset.name);
+        let host = rig.host();
+        assert!(preset.settings().all(|(setting, value)| host.settings.get(setting) == value));
+        let whole =
+            |calls: &[_]| matches!(calls, [Begin(a), Set(b, _), End(c)] if a == b && b == c);
+        assert!(host.calls.chunks(3).all(whole));
+    }
+    assert_eq!(rig.view().span_s, 3.0);
+}
+
+#[test]
+fn the_view_is_set_by_mouse_alone() {
+    let mut rig = Rig::new();
+    for name in ["Piano roll", "Settings", "Display", "Colour map", "Viridis", "Peak hold"] {
+        rig.click(name);
+    }
+    // The floor pushes the ceiling along.
+    rig.change_view(|view| view.ceiling_db = -40.0);
+    rig.drag(rig.centre_of("Floor"), vec2(0.0, -150.0), PointerButton::Primary);
+    let view = rig.view();
+    assert_eq!((view.mode, view.colour_map), (Mode::PianoRoll, ColourMap::Viridis));
+    assert_eq!((view.floor_db, view.ceiling_db, view.peak_hold), (-30.0, -18.0, false));
+    rig.click("Scale");
+    rig.click("200 %");
+    assert_eq!(rig.harness.ctx.zoom_factor(), 2.0);
+    assert_eq!(rig.host().calls, []);
+}
+
+#[test]
+fn the_hosts_toolbar_and_notice_are_shown() {
+    let mut rig = Rig::sized(crate::MIN_SIZE, 1.0);
+    (rig.host().toolbar, rig.host().notice) = (true, Some("No sound card".to_owned()));
+    rig.harness.step();
+    assert!(rig.centre_of("Open").y < rig.layout().whole.top());
+    assert!(rig.layout().picture.contains(rig.centre_of("No sound card")));
+}
+
+#[test]
+fn the_settings_stay_in_reach_in_a_window_that_is_far_too_small() {
+    let mut rig = Rig::sized([160.0, 100.0], 3.0);
+    rig.host().toolbar = true;
+    rig.play(&super::rig::notes(&[60.0, 64.0], 0.5));
+    rig.click("Settings");
+    assert!(rig.harness.ctx.content_rect().contains(rig.centre_of("Display")));
+}

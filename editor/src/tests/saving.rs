@@ -1,0 +1,115 @@
+//! Files that the editor writes, and the saved view.
+
+use std::fs;
+use std::path::Path;
+
+use midly::{MidiMessage, Smf, TrackEventKind};
+
+use super::rig::{Rig, notes, silence};
+use crate::ViewState;
+use crate::naming::Naming;
+use crate::palette::ColourMap;
+use crate::view::{Mode, View};
+
+fn save(rig: &mut Rig, folder: &Path, item: &str) {
+    rig.change_view(|view| view.save_folder = folder.display().to_string());
+    rig.click("Save");
+    rig.click(item);
+}
+
+#[test]
+fn the_picture_is_saved_as_it_is_seen_and_nothing_is_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let [earlier, path] =
+        ["pitchfall-001.png", "pitchfall-002.png"].map(|it| folder.path().join(it));
+    fs::write(&earlier, "mine").unwrap();
+    let mut rig = Rig::sized([600.0, 400.0], 2.0);
+    rig.rush(&notes(&[57.0, 60.0, 64.0], 2.0));
+    rig.click("Freeze");
+    let seen = rig.screenshot().region(&rig.layout().whole, Some(2.0));
+    save(&mut rig, folder.path(), "Picture as PNG");
+
+    assert!(rig.text(&format!("Saved {}", path.display())).is_some());
+    assert_eq!(fs::read_to_string(earlier).unwrap(), "mine");
+    let saved = image::open(path).unwrap().into_rgb8();
+    assert_eq!([saved.width() as usize, saved.height() as usize], seen.size);
+    let differs =
+        |(a, b): &(&image::Rgb<u8>, &egui::Color32)| (0..3).any(|c| a[c].abs_diff(b[c]) > 8);
+    let different = saved.pixels().zip(&seen.pixels).filter(differs).count();
+    assert!(different < seen.pixels.len() / 1000, "{different} pixels differ");
+}
+
+#[test]
+fn the_notes_are_saved_at_concert_pitch_with_their_timing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::new();
+    rig.change_view(|view| view.naming.transposition = 2);
+    rig.rush(
+        &[silence(0.7), notes(&[57.0], 0.5), silence(0.5), notes(&[64.0], 1.0), silence(0.5)]
+            .concat(),
+    );
+    save(&mut rig, &folder.path().join("new"), "Notes as MIDI");
+
+    let bytes = fs::read(folder.path().join("new/pitchfall-001.mid")).unwrap();
+    let (mut time_ms, mut events) = (0, Vec::new());
+    for event in &Smf::parse(&bytes).unwrap().tracks[0] {
+        time_ms += event.delta.as_int();
+        if let TrackEventKind::Midi { message, .. } = event.kind
+            && let MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } = message
+        {
+            events.push((key.as_int(), time_ms));
+        }
+    }
+    let played = [(57, 0), (57, 500), (64, 1000), (64, 2000)];
+    assert_eq!(events.len(), played.len(), "{events:?}");
+    for (event, played) in events.iter().zip(played) {
+        assert!(event.0 == played.0 && event.1.abs_diff(played.1) <= 50, "{events:?}");
+    }
+}
+
+#[test]
+fn a_save_that_cannot_be_made_says_why() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut rig = Rig::sized(crate::MIN_SIZE, 1.0);
+    save(&mut rig, folder.path(), "Notes as MIDI");
+    assert!(rig.text("no notes to save").is_some());
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+
+    let file = folder.path().join("file");
+    fs::write(&file, "").unwrap();
+    save(&mut rig, &file, "Picture as PNG");
+    assert!(rig.text(&format!("Could not save in {}", file.display())).is_some());
+    save(&mut rig, Path::new("somewhere"), "Picture as PNG");
+    assert!(rig.text("not a full path").is_some());
+}
+
+/// Projects hold this text, so every release must read it alike.
+const VERSION_1: &str = r#"{"version":1,"mode":"piano_roll","range_hz":[50.0,5000.0],
+"roll_range_hz":[60.0,900.0],"span_s":20.0,"colour_map":"cubehelix","floor_db":-100.0,
+"ceiling_db":-20.0,"tilt_db_per_octave":4.5,
+"naming":{"flats":true,"transposition":9,"middle_c_is_c3":true},"note_lines":false,
+"note_names":false,"chords":false,"bars":false,"peak_hold":false,"harmonic_cursor":true,
+"scale":1.5,"save_folder":"~/takes"}"#;
+
+#[test]
+fn a_view_of_version_1_opens_whole() {
+    let view: ViewState = serde_json::from_str(VERSION_1).unwrap();
+    assert_eq!(serde_json::to_string(&view).unwrap(), VERSION_1.replace('\n', ""));
+}
+
+#[test]
+fn a_strange_view_is_made_usable() {
+    let read = |text| serde_json::from_str::<ViewState>(text).unwrap().0;
+    assert_eq!(read("{}"), View::default());
+    let view = read(
+        r#"{"version":7,"mode":"waterfall","colour_map":"neon","glow":1,"range_hz":[1e9,-5],
+            "span_s":0,"floor_db":0,"ceiling_db":-500,"scale":40,"naming":{"transposition":900}}"#,
+    );
+    assert_eq!((view.mode, view.colour_map), (Mode::Spectrogram, ColourMap::Magma));
+    assert!(view.range_hz[0] < view.range_hz[1] && view.range_hz[1] <= 20_000.0);
+    assert_eq!(
+        [view.span_s, view.floor_db, view.ceiling_db, view.scale],
+        [0.5, -102.0, -90.0, 3.0]
+    );
+    assert_eq!(view.naming, Naming { transposition: 24, ..Naming::default() });
+}
