@@ -31,7 +31,7 @@ impl Band {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct InForce {
-    /// Brown's Q, or `None` if one window serves all frequencies.
+    /// Brown's Q, or `None` where it has no effect: on the STFT and the real wavelets.
     pub q: Option<f32>,
     /// The longest window.
     pub longest_window_ms: f32,

@@ -7,7 +7,11 @@ use arrayvec::ArrayVec;
 
 use super::history::History;
 use super::{Axis, InForce, MAX_BANDS};
-use crate::{Setting, Settings};
+use crate::block::check_sample_rate;
+use crate::{Error, Setting, Settings};
+
+/// The rows that a frame can carry to another thread.
+pub(super) const MAX_LIVE_ROWS: usize = 1920;
 
 /// The share of a window's length that lies within 3 dB of its peak, by which all transforms
 /// agree on Q: Brown's 34 cycles under a Hamming window have 12.9 within that width.
@@ -24,6 +28,23 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    pub(crate) fn new(sample_rate_hz: u32, settings: &Settings, live: bool) -> Result<Self, Error> {
+        check_sample_rate(sample_rate_hz)?;
+        let rate_hz = f64::from(sample_rate_hz);
+        let hop_samples = (f64::from(settings.get(Setting::Hop)) * rate_hz / 1000.0).round();
+        let hop_samples = hop_samples.max(1.0) as u32;
+        let request = Self { settings: *settings, sample_rate_hz: rate_hz, hop_samples, live };
+        let (min_hz, max_hz) = (settings.get(Setting::MinHz), settings.get(Setting::MaxHz));
+        let limit = if min_hz > max_hz {
+            format!("the highest, {max_hz} Hz")
+        } else if request.min_hz() > request.max_hz() {
+            format!("half the sample rate of {sample_rate_hz} Hz")
+        } else {
+            return Ok(request);
+        };
+        Err(Error::Conflict(format!("the lowest frequency, {min_hz} Hz, must be below {limit}")))
+    }
+
     pub(crate) fn q(&self) -> f64 {
         f64::from(self.settings.get(Setting::Q))
     }

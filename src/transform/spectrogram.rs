@@ -6,7 +6,6 @@ use fearless_simd::Level;
 use super::engine::{Engine, Plan, Request};
 use super::history::History;
 use super::{Axis, Band, Column, FLOOR_DB, InForce, MAX_BANDS, build_engine};
-use crate::block::check_sample_rate;
 use crate::dsp::power_to_db;
 use crate::settings::Transform;
 use crate::{Block, Error, Setting, Settings};
@@ -53,12 +52,8 @@ impl Spectrogram {
     }
 
     fn new(sample_rate_hz: u32, settings: &Settings, live: bool) -> Result<Self, Error> {
-        check_sample_rate(sample_rate_hz)?;
-        let rate_hz = f64::from(sample_rate_hz);
-        let hop_samples = (f64::from(settings.get(Setting::Hop)) * rate_hz / 1000.0).round();
-        let hop_samples = hop_samples.max(1.0) as u32;
-        let request = Request { settings: *settings, sample_rate_hz: rate_hz, hop_samples, live };
-        check_range(&request)?;
+        let request = Request::new(sample_rate_hz, settings, live)?;
+        let hop_samples = request.hop_samples;
 
         let transforms = if live { Transform::ALL } else { &[settings.transform()] };
         let mut engines: Vec<_> =
@@ -194,17 +189,4 @@ fn lags(plan: &Plan, hop_samples: u32) -> impl Iterator<Item = Band> {
         rows: band.rows.clone(),
         lag_hops: band.lookahead_samples.div_ceil(u64::from(hop_samples)).max(1) as u32,
     })
-}
-
-fn check_range(request: &Request) -> Result<(), Error> {
-    let min_hz = request.settings.get(Setting::MinHz);
-    let max_hz = request.settings.get(Setting::MaxHz);
-    let limit = if min_hz > max_hz {
-        format!("the highest, {max_hz} Hz")
-    } else if request.min_hz() > request.max_hz() {
-        format!("half the sample rate of {} Hz", request.sample_rate_hz)
-    } else {
-        return Ok(());
-    };
-    Err(Error::Conflict(format!("the lowest frequency, {min_hz} Hz, must be below {limit}")))
 }

@@ -1,0 +1,246 @@
+//! The four wavelets as kernels in time.
+//!
+//! The Mexican hat and Haar's wavelet are real, so on a steady tone they alone would pass through
+//! zero twice a cycle, and the hop would sample that into stripes. Each is paired with a wavelet
+//! of the other symmetry and the same peak frequency, and a row reads the pair's magnitude.
+
+use std::f32::consts::PI;
+use std::f64::consts::{SQRT_2, TAU};
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch};
+
+use super::morlet_sigma_windows;
+use crate::dsp::LANES;
+use crate::settings::Wavelet;
+use crate::transform::banded::{Kernel, Needs, Probe, Tap, TimeKernel, fill_taps};
+use crate::transform::engine::{HALF_POWER_SHARE, Request};
+use crate::transform::math::{Phase, cos, gaussian, phase, sin};
+
+/// A sinc is 3 dB down at this share of the way to its first zero.
+const SINC_HALF_POWER: f64 = 0.4422;
+/// Haar's wavelet answers most to a sine when each of its halves lasts this many periods.
+const HAAR_HALF_PERIODS: f64 = 0.371;
+/// Its partner, a square wave of `-1, 1, 1, -1`, does so when it is this much longer.
+const HAAR_PARTNER_STRETCH: f32 = 1.547;
+const CALIBRATION_TAPS: usize = 16;
+
+/// A wavelet's size, as a unit of time and a number of those units on either side of the centre.
+#[derive(Clone, Copy, Debug)]
+struct Extent {
+    unit_windows: f64,
+    reach_units: f64,
+}
+
+impl Extent {
+    /// Live, the endless wavelets are cut shorter, since their reach is also their delay.
+    fn new(request: &Request) -> Self {
+        let (unit_windows, live, on_files) = match request.settings.wavelet() {
+            Wavelet::Morlet => (morlet_sigma_windows(), 4.0, 5.0),
+            Wavelet::Shannon => (0.5 * HALF_POWER_SHARE / SINC_HALF_POWER, 4.0, 16.0),
+            Wavelet::MexicanHat => (SQRT_2 / TAU, 5.0, 6.0),
+            Wavelet::Haar => {
+                let stretch = f64::from(HAAR_PARTNER_STRETCH);
+                (HAAR_HALF_PERIODS, stretch, stretch)
+            }
+        };
+        Self { unit_windows, reach_units: if request.live { live } else { on_files } }
+    }
+}
+
+/// One wavelet at eight scales.
+#[derive(Debug)]
+pub(crate) struct Wavelets {
+    wavelet: Wavelet,
+    len: usize,
+    reach_units: f32,
+    unit_samples: [f32; LANES],
+    units_per_sample: [f32; LANES],
+    /// The phase from one sample to the next, of the row's frequency and of Shannon's sinc.
+    carrier: [Phase; LANES],
+    sinc: [Phase; LANES],
+    /// The even part's tap at the centre, before its gain.
+    centre: [f32; LANES],
+    gains: [[f32; LANES]; 2],
+}
+
+impl TimeKernel for Wavelets {
+    fn needs(request: &Request) -> Needs {
+        let bell = Needs::bell(request, 512.0);
+        let real = |live, on_files, instant_gap_windows| Needs {
+            follows_q: false,
+            min_window_samples: if request.live { live } else { on_files },
+            instant_gap_windows,
+            ..bell
+        };
+        match request.settings.wavelet() {
+            Wavelet::Morlet => bell,
+            Wavelet::Shannon => Needs { probe_gap_bins: 1.5, ..bell },
+            Wavelet::MexicanHat => real(16.0, 256.0, 0.45),
+            // Its edges answer to frequencies far above its own.
+            Wavelet::Haar => real(32.0, f64::INFINITY, 0.7),
+        }
+    }
+
+    fn reach_windows(request: &Request) -> f64 {
+        let extent = Extent::new(request);
+        extent.unit_windows * extent.reach_units
+    }
+
+    fn make_ns(request: &Request) -> f64 {
+        if Self::needs(request).follows_q { 7.0 } else { 12.0 }
+    }
+
+    fn new(request: &Request, probes: &[Probe; LANES]) -> Self {
+        let (wavelet, extent) = (request.settings.wavelet(), Extent::new(request));
+        let unit_samples = probes.map(|probe| extent.unit_windows * probe.window_samples);
+        let longest_unit = unit_samples.iter().copied().fold(0.0, f64::max);
+        // The envelope's area. The taper takes under 0.1 % from that of the sinc.
+        let area_units = if wavelet == Wavelet::Morlet { TAU.sqrt() } else { 1.0 };
+        let mut wavelets = Self {
+            wavelet,
+            len: (extent.reach_units * longest_unit + 0.5) as usize + 1,
+            reach_units: extent.reach_units as f32,
+            unit_samples: unit_samples.map(|samples| samples as f32),
+            units_per_sample: unit_samples.map(|samples| samples.recip() as f32),
+            carrier: probes.map(|probe| phase(probe.cycles_per_sample)),
+            sinc: unit_samples.map(|samples| phase(0.5 / samples)),
+            centre: [1.0; LANES],
+            gains: [unit_samples.map(|samples| (2.0 / (area_units * samples)) as f32); 2],
+        };
+        if matches!(wavelet, Wavelet::MexicanHat | Wavelet::Haar) {
+            dispatch!(Level::new(), _ => wavelets.calibrate());
+        }
+        wavelets
+    }
+}
+
+impl Wavelets {
+    /// In the treble a real wavelet has only a few samples, so its continuous form says little
+    /// about it. This measures the taps, and gives them no mean and unit gain at their frequency.
+    #[inline(always)]
+    fn calibrate(&mut self) {
+        self.gains = [[1.0; LANES]; 2];
+        let (mut sum, mut even, mut odd) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+        let mut taps = [Tap::default(); CALIBRATION_TAPS];
+        for first in (1..self.len).step_by(CALIBRATION_TAPS) {
+            let taps = &mut taps[..CALIBRATION_TAPS.min(self.len - first)];
+            self.fill_real(first, taps);
+            for (n, tap) in (first as i32..).zip(taps) {
+                for lane in 0..LANES {
+                    let carrier = self.carrier[lane].wrapping_mul(n);
+                    sum[lane] += 2.0 * tap[0].0[lane];
+                    even[lane] += 2.0 * tap[0].0[lane] * (cos(carrier) - 1.0);
+                    odd[lane] += 2.0 * tap[1].0[lane] * sin(carrier);
+                }
+            }
+        }
+        for lane in 0..LANES {
+            self.centre[lane] = -sum[lane];
+            self.gains[0][lane] = 1.0 / even[lane];
+            // No odd kernel answers at the Nyquist frequency, so its gain is limited there.
+            self.gains[1][lane] = 1.0 / odd[lane].max(0.125 * even[lane]);
+        }
+    }
+
+    #[inline(always)]
+    fn fill_real(&self, first: usize, taps: &mut [Tap]) {
+        if self.wavelet == Wavelet::Haar {
+            fill_taps(
+                first,
+                taps,
+                #[inline(always)]
+                |n, lane| self.haar(n, lane),
+            );
+        } else {
+            fill_taps(
+                first,
+                taps,
+                #[inline(always)]
+                |n, lane| self.mexican_hat(n, lane),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn morlet(&self, n: i32, lane: usize) -> [f32; 2] {
+        let time = n as f32 * self.units_per_sample[lane];
+        self.modulated(self.cut(time, gaussian(time)), n, lane)
+    }
+
+    #[inline(always)]
+    fn shannon(&self, n: i32, lane: usize) -> [f32; 2] {
+        let time = n as f32 * self.units_per_sample[lane];
+        // A flat top keeps the width at -3 dB, and smooth ends keep the stop band clean.
+        let way_out = (time * time) * (1.0 / (self.reach_units * self.reach_units));
+        let root = 1.0 - way_out * way_out;
+        let sinc = sin(self.sinc[lane].wrapping_mul(n)) / (PI * time);
+        self.modulated(self.cut(time, sinc * root * root * root), n, lane)
+    }
+
+    /// Its partner is the mean of the Gaussian's first and third derivatives, whose spectrum
+    /// touches the hat's at the peak.
+    #[inline(always)]
+    fn mexican_hat(&self, n: i32, lane: usize) -> [f32; 2] {
+        let time = n as f32 * self.units_per_sample[lane];
+        let bell = self.cut(time, gaussian(time));
+        let partner = (5.0 - time * time) * time * (0.25 * SQRT_2) as f32;
+        self.scaled([(1.0 - time * time) * bell, partner * bell], n, lane)
+    }
+
+    #[inline(always)]
+    fn haar(&self, n: i32, lane: usize) -> [f32; 2] {
+        let half = self.unit_samples[lane];
+        let partner_half = HAAR_PARTNER_STRETCH * half;
+        let partner = 2.0 * covered(0.5 * partner_half, n) - covered(partner_half, n);
+        self.scaled([partner, covered(half, n)], n, lane)
+    }
+
+    #[inline(always)]
+    fn cut(&self, time: f32, value: f32) -> f32 {
+        if time <= self.reach_units { value } else { 0.0 }
+    }
+
+    #[inline(always)]
+    fn modulated(&self, envelope: f32, n: i32, lane: usize) -> [f32; 2] {
+        let carrier = self.carrier[lane].wrapping_mul(n);
+        self.scaled([envelope * cos(carrier), envelope * sin(carrier)], n, lane)
+    }
+
+    #[inline(always)]
+    fn scaled(&self, parts: [f32; 2], n: i32, lane: usize) -> [f32; 2] {
+        let [even, odd] = if n == 0 { [self.centre[lane], 0.0] } else { parts };
+        [even * self.gains[0][lane], odd * self.gains[1][lane]]
+    }
+}
+
+impl Kernel for Wavelets {
+    fn inputs(&self) -> Range<usize> {
+        0..self.len
+    }
+
+    #[inline(always)]
+    fn fill(&self, first: usize, taps: &mut [Tap]) {
+        match self.wavelet {
+            Wavelet::Morlet => fill_taps(
+                first,
+                taps,
+                #[inline(always)]
+                |n, lane| self.morlet(n, lane),
+            ),
+            Wavelet::Shannon => fill_taps(
+                first,
+                taps,
+                #[inline(always)]
+                |n, lane| self.shannon(n, lane),
+            ),
+            Wavelet::MexicanHat | Wavelet::Haar => self.fill_real(first, taps),
+        }
+    }
+}
+
+/// How much of sample `n` lies before `edge`.
+#[inline(always)]
+fn covered(edge: f32, n: i32) -> f32 {
+    (edge + 0.5 - n as f32).clamp(0.0, 1.0)
+}

@@ -1,0 +1,163 @@
+//! The constant-Q transform through sparse spectral kernels (Cancela, Rocamora and López, 2009,
+//! section 2.1).
+//!
+//! By Parseval's relation, Brown's sums can be taken over the bins of an unwindowed FFT. There the
+//! kernels are nearly zero but for their main lobe, and values under a threshold are left out.
+//! Each octave has a frame of its own, which keeps the treble's kernels as short as the bass's.
+
+use std::ops::Range;
+
+use num_complex::Complex32;
+
+use super::banded::{
+    Banded, Bank, Grid, Kernel, Method, Needs, Octave, Probe, Tap, TimeKernel, fill_taps,
+};
+use super::cqt::{HAMMING_ALPHA, Hamming};
+use super::engine::Request;
+use super::fft::{Ffts, Lengths};
+use super::math::{Phase, phase, sin};
+use crate::Setting;
+use crate::dsp::LANES;
+
+/// The window's spectrum has no side lobe above this, even when it is short.
+const HIGHEST_SIDE_LOBE: f64 = 0.0052;
+
+pub(super) type KernelCqt = Banded<Sparse>;
+
+#[derive(Debug)]
+pub(super) struct Sparse {
+    bank: Bank<SpectralKernel>,
+    ffts: Ffts,
+    bins: Vec<Complex32>,
+}
+
+impl Method for Sparse {
+    const MAX_LIVE_REACH: usize = 1280;
+
+    fn needs(request: &Request) -> Needs {
+        Hamming::needs(request)
+    }
+
+    fn reach_samples(_: &Grid, band: &Octave) -> usize {
+        frame_len(band) / 2
+    }
+
+    fn cost_ns(grid: &Grid, band: &Octave) -> f64 {
+        let (len, [first, last]) = (frame_len(band) as f64, grid.outer_probes(band));
+        let width = 4.0 * lobe_bins(&grid.request) / (first.window_samples + last.window_samples);
+        let spread = (last.cycles_per_sample - first.cycles_per_sample) * LANES as f64
+            / band.probe_count() as f64;
+        let taps = 2.0 + len * (width + spread).min(0.5);
+        Bank::<SpectralKernel>::cost_ns(band, taps, 28.0)
+            + f64::from(band.instants.count) * (100.0 + 2.2 * len)
+    }
+
+    fn new(grid: &Grid, max_reach: usize) -> Self {
+        let ffts = if grid.request.live {
+            Ffts::new(Lengths::FINE.up_to(2 * max_reach))
+        } else {
+            Ffts::new(grid.bands.iter().map(frame_len))
+        };
+        Self { bank: Bank::new(grid), ffts, bins: vec![Complex32::ZERO; max_reach + 1] }
+    }
+
+    fn design(&mut self, grid: &Grid) {
+        let kernel = |band: &_, probes: &_| SpectralKernel::new(&grid.request, band, probes);
+        self.bank.design(grid, kernel);
+    }
+
+    fn add_power(&mut self, _: &Grid, band: usize, samples: &[f32], power: &mut [f32]) {
+        let len = samples.len() - 1;
+        self.ffts.transform(len, -(len as isize / 2), &samples[..len], &mut self.bins);
+        self.bank.add_power(band, &self.bins, power);
+    }
+}
+
+fn frame_len(band: &Octave) -> usize {
+    Lengths::FINE.at_least(band.longest_window_samples as usize + 2)
+}
+
+fn threshold(request: &Request) -> f32 {
+    request.settings.get(Setting::KernelThreshold)
+}
+
+/// How far from its centre a kernel can exceed the threshold, in inverse window lengths.
+fn lobe_bins(request: &Request) -> f64 {
+    let threshold = f64::from(threshold(request));
+    // Side lobes fall with distance, from the height of the step at the window's ends.
+    let step = f64::from(2.0 * HAMMING_ALPHA - 1.0);
+    if threshold > HIGHEST_SIDE_LOBE { 2.0 } else { 0.5 * step / threshold }
+}
+
+/// The DFT of Brown's kernels, in closed form. Its inputs are the bins from 0 to the Nyquist
+/// frequency, each of which also stands for its mirror image.
+#[derive(Debug)]
+struct SpectralKernel {
+    temporal: Hamming,
+    bins: Range<usize>,
+    frame_len: usize,
+    threshold: f32,
+}
+
+impl SpectralKernel {
+    fn new(request: &Request, band: &Octave, probes: &[Probe; LANES]) -> Self {
+        let (frame_len, lobe_bins) = (frame_len(band), lobe_bins(request));
+        let (mut low, mut high) = (f64::MAX, 0f64);
+        for probe in probes {
+            let lobe = lobe_bins / (probe.window_samples - 1.0);
+            low = low.min(probe.cycles_per_sample - lobe);
+            high = high.max(probe.cycles_per_sample + lobe);
+        }
+        let [low, high] = [low, high].map(|cycles| (cycles * frame_len as f64) as usize);
+        Self {
+            temporal: Hamming::new(request, probes),
+            bins: low.min(frame_len / 2)..high.min(frame_len / 2) + 1,
+            frame_len,
+            threshold: threshold(request),
+        }
+    }
+
+    /// The window's spectrum, `offset` from its centre; zero where it is under the threshold.
+    #[inline(always)]
+    fn lobe(&self, offset: Phase, lane: usize) -> f32 {
+        let (len, taper) = (2 * self.temporal.reach[lane] + 1, self.temporal.taper[lane]);
+        let sides =
+            dirichlet(offset.wrapping_sub(taper), len) + dirichlet(offset.wrapping_add(taper), len);
+        let value = HAMMING_ALPHA * dirichlet(offset, len) + 0.5 * (1.0 - HAMMING_ALPHA) * sides;
+        // The threshold applies to the kernel as Brown scales it, divided by its length.
+        if value.abs() > self.threshold * len as f32 { value } else { 0.0 }
+    }
+}
+
+impl Kernel for SpectralKernel {
+    fn inputs(&self) -> Range<usize> {
+        self.bins.clone()
+    }
+
+    #[inline(always)]
+    fn fill(&self, first: usize, taps: &mut [Tap]) {
+        let per_bin = 1.0 / self.frame_len as f64;
+        fill_taps(
+            first,
+            taps,
+            #[inline(always)]
+            |bin, lane| {
+                let is_own_image = bin == 0 || bin as usize == self.frame_len / 2;
+                let share = if is_own_image { 0.5 } else { 1.0 };
+                let gain = share * per_bin as f32 * self.temporal.gain[lane];
+                let (bin, carrier) = (phase(f64::from(bin) * per_bin), self.temporal.carrier[lane]);
+                let own = self.lobe(bin.wrapping_sub(carrier), lane);
+                let image = self.lobe(bin.wrapping_add(carrier), lane);
+                [gain * (own + image), gain * (own - image)]
+            },
+        );
+    }
+}
+
+/// The spectrum of an odd number `len` of ones.
+#[inline(always)]
+fn dirichlet(phase: Phase, len: i32) -> f32 {
+    // An odd angle is never zero.
+    let half = (phase >> 1) | 1;
+    sin(half.wrapping_mul(len)) / sin(half)
+}
