@@ -63,7 +63,12 @@ fn a_click_is_centred_on_its_true_time_in_every_row() {
                 let moment: f64 =
                     powers.iter().zip(0u32..).map(|(power, x)| power * f64::from(x)).sum();
                 let centre = moment / powers.iter().sum::<f64>();
-                assert!((centre - 251.0).abs() < 0.25, "{name}, {rate_hz} Hz, row {row}: {centre}");
+                // The columns can place the edges of Haar's box only to half a hop.
+                let tolerance = if name == "haar" { 0.5 } else { 0.25 };
+                assert!(
+                    (centre - 251.0).abs() < tolerance,
+                    "{name}, {rate_hz} Hz, row {row}: {centre}"
+                );
             }
         }
     }

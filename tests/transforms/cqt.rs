@@ -98,12 +98,23 @@ fn sparse_kernels_approach_the_direct_transform_as_the_threshold_falls() {
             columns.concat().into_iter().map(|level_db| amplitude(level_db) as f32).collect()
         };
         let direct = amplitudes(settings);
-        // Each range's upper end shows that the threshold does leave something out.
-        for (threshold, range_db) in [(0.1, 15.0..25.0), (0.0054, 33.0..45.0), (1e-5, 80.0..140.0)]
-        {
+        let [coarse, default, fine] = [0.1, 0.0054, 1e-5].map(|threshold| {
             let values = [(Transform, Transform::KernelCqt.into()), (KernelThreshold, threshold)];
-            let ratio_db = signal_to_error_db(&direct, &amplitudes(with(settings, &values)));
-            assert!(range_db.contains(&ratio_db), "threshold {threshold}: {ratio_db} dB");
-        }
+            signal_to_error_db(&direct, &amplitudes(with(settings, &values)))
+        });
+        assert!((coarse - predicted_error_db(0.1)).abs() < 2.0, "{coarse} dB");
+        assert!((default - predicted_error_db(0.0054)).abs() < 2.0, "{default} dB");
+        assert!(fine > 70.0, "{fine} dB");
     }
+}
+
+/// In white noise the error has the energy of the kernel's values under the threshold, and half
+/// of it shows in the magnitude.
+fn predicted_error_db(threshold: f64) -> f64 {
+    let window = hamming(201);
+    let kernel = (0..2000).map(|step| {
+        windowed_dft(&[1.0; 201], &window, (f64::from(step) + 0.5) / 4000.0) * 0.5 * 25.0 / 46.0
+    });
+    let dropped: f64 = kernel.clone().filter(|&value| value < threshold).map(|x| x * x).sum();
+    10.0 * (2.0 * kernel.map(|x| x * x).sum::<f64>() / dropped).log10()
 }

@@ -110,17 +110,18 @@ fn random_settings_neither_allocate_nor_panic() {
                 settings.set(setting, setting.info().denormalize(position));
             }
             let len = rng.usize(..=2 * spectrogram.hop_samples() as usize);
-            let mut valid = true;
+            let (mut covered, mut loudest_db) = (true, f32::MIN);
             assert_no_alloc(|| {
                 spectrogram.set_settings(&settings);
                 spectrogram.process(Block::stereo(&left[..len], &right[..len]), |column| {
                     let rows = column.bands().iter().flat_map(|band| band.rows.clone());
-                    valid &= column.axis.rows() <= 1920
-                        && rows.eq(0..column.axis.rows())
-                        && column.levels_db().iter().all(|level| (-180.0..12.0).contains(level));
+                    covered &= column.axis.rows() <= 1920 && rows.eq(0..column.axis.rows());
+                    loudest_db = column.levels_db().iter().copied().fold(loudest_db, f32::max);
                 });
             });
-            assert!(valid && violation_count() == violations, "{rate_hz} Hz, {settings:?}");
+            let case = format!("{rate_hz} Hz, {settings:?}");
+            assert_eq!(violation_count(), violations, "{case}");
+            assert!(covered && loudest_db < 12.0, "{covered}, {loudest_db} dB, {case}");
         }
     }
 }

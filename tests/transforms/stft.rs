@@ -27,10 +27,10 @@ fn lobes_are_those_of_the_reports_table() {
     // The main lobe's width in bins, the highest side lobe, and their fall in each octave. For
     // Hamming the report's table has -41 dB and its text -44 dB; the true -42.7 lies between.
     for (window, width_bins, side_lobe_db, fall_db) in [
-        (Window::Rectangular, 2.0, -13.8..-12.5, 6.0),
-        (Window::Triangular, 4.0, -26.8..-26.2, 12.0),
-        (Window::Hann, 4.0, -31.8..-30.5, 18.0),
-        (Window::Hamming, 4.0, -43.0..-42.4, 6.0),
+        (Window::Rectangular, 2, -13.8..-12.5, 6.0),
+        (Window::Triangular, 4, -26.8..-26.2, 12.0),
+        (Window::Hann, 4, -31.8..-30.5, 18.0),
+        (Window::Hamming, 4, -43.0..-42.4, 6.0),
     ] {
         // A row for each bin of 1 Hz. Moving the sine by sixteenths fills in between.
         let values = [(LinearAxis, 1.0), (LongestWindow, 1000.0), (Hop, 1000.0)];
@@ -42,7 +42,8 @@ fn lobes_are_those_of_the_reports_table() {
             .collect();
         let response: Vec<f32> = (0..640).map(|at| shifted[at % 16].middle()[at / 16]).collect();
         let first_zero = response.windows(2).position(|pair| pair[1] > pair[0]).unwrap();
-        assert_eq!(2.0 * first_zero as f64 / 16.0, width_bins, "{window:?}");
+        // The triangle's zero is a double one, and so is flat over a step.
+        assert!(first_zero.abs_diff(8 * width_bins) <= 1, "{window:?}: {first_zero}");
         let highest = |levels: &[f32]| levels[loudest(levels)];
         let found_db = highest(&response[first_zero..]);
         assert!(side_lobe_db.contains(&found_db), "{window:?}: {found_db}");

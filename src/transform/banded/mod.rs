@@ -21,7 +21,7 @@ use crate::dsp::LANES;
 
 /// Live, a column may cost this share of its hop, new kernels included.
 const LIVE_LOAD: f64 = 0.035;
-/// Shorter hops are given the time of this one, which the costs were fitted at.
+/// Shorter hops are given the time of this one, which is the analyzer's.
 const SHORTEST_HOP_S: f64 = 0.005;
 /// What a live request gives up, in this order, until it is cheap enough. The steps are fixed,
 /// so that the value in force stands still while a control moves beyond it.

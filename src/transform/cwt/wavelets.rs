@@ -19,6 +19,8 @@ use crate::transform::math::{Phase, cos, gaussian, phase, sin};
 
 /// A sinc is 3 dB down at this share of the way to its first zero.
 const SINC_HALF_POWER: f64 = 0.4422;
+/// The taper brings that point nearer by this over the square of the number of lobes.
+const TAPER_NARROWING: f64 = 0.32;
 /// Haar's wavelet answers most to a sine when each of its halves lasts this many periods.
 const HAAR_HALF_PERIODS: f64 = 0.371;
 /// Its partner, a square wave of `-1, 1, 1, -1`, does so when it is this much longer.
@@ -35,16 +37,18 @@ struct Extent {
 impl Extent {
     /// Live, the endless wavelets are cut shorter, since their reach is also their delay.
     fn new(request: &Request) -> Self {
-        let (unit_windows, live, on_files) = match request.settings.wavelet() {
-            Wavelet::Morlet => (morlet_sigma_windows(), 4.0, 5.0),
-            Wavelet::Shannon => (0.5 * HALF_POWER_SHARE / SINC_HALF_POWER, 4.0, 16.0),
-            Wavelet::MexicanHat => (SQRT_2 / TAU, 5.0, 6.0),
-            Wavelet::Haar => {
-                let stretch = f64::from(HAAR_PARTNER_STRETCH);
-                (HAAR_HALF_PERIODS, stretch, stretch)
+        let reach = |live: f64, on_files: f64| if request.live { live } else { on_files };
+        let (unit_windows, reach_units) = match request.settings.wavelet() {
+            Wavelet::Morlet => (morlet_sigma_windows(), reach(4.0, 5.0)),
+            Wavelet::Shannon => {
+                let lobes = reach(4.0, 16.0);
+                let half_power = SINC_HALF_POWER - TAPER_NARROWING / (lobes * lobes);
+                (0.5 * HALF_POWER_SHARE / half_power, lobes)
             }
+            Wavelet::MexicanHat => (SQRT_2 / TAU, reach(5.0, 6.0)),
+            Wavelet::Haar => (HAAR_HALF_PERIODS, f64::from(HAAR_PARTNER_STRETCH)),
         };
-        Self { unit_windows, reach_units: if request.live { live } else { on_files } }
+        Self { unit_windows, reach_units }
     }
 }
 
@@ -77,8 +81,8 @@ impl TimeKernel for Wavelets {
             Wavelet::Morlet => bell,
             Wavelet::Shannon => Needs { probe_gap_bins: 1.5, ..bell },
             Wavelet::MexicanHat => real(16.0, 256.0, 0.45),
-            // Its edges answer to frequencies far above its own.
-            Wavelet::Haar => real(32.0, f64::INFINITY, 0.7),
+            // Its edges answer to frequencies far above its own, and it is blind at its centre.
+            Wavelet::Haar => real(32.0, f64::INFINITY, 0.35),
         }
     }
 
@@ -95,7 +99,7 @@ impl TimeKernel for Wavelets {
         let (wavelet, extent) = (request.settings.wavelet(), Extent::new(request));
         let unit_samples = probes.map(|probe| extent.unit_windows * probe.window_samples);
         let longest_unit = unit_samples.iter().copied().fold(0.0, f64::max);
-        // The envelope's area. The taper takes under 0.1 % from that of the sinc.
+        // The envelope's area. The taper barely changes that of the sinc.
         let area_units = if wavelet == Wavelet::Morlet { TAU.sqrt() } else { 1.0 };
         let mut wavelets = Self {
             wavelet,
@@ -171,9 +175,8 @@ impl Wavelets {
     #[inline(always)]
     fn shannon(&self, n: i32, lane: usize) -> [f32; 2] {
         let time = n as f32 * self.units_per_sample[lane];
-        // A flat top keeps the width at -3 dB, and smooth ends keep the stop band clean.
-        let way_out = (time * time) * (1.0 / (self.reach_units * self.reach_units));
-        let root = 1.0 - way_out * way_out;
+        // Cut off bluntly, the sinc would ripple across its band and leak outside it.
+        let root = 1.0 - (time * time) * (1.0 / (self.reach_units * self.reach_units));
         let sinc = sin(self.sinc[lane].wrapping_mul(n)) / (PI * time);
         self.modulated(self.cut(time, sinc * root * root * root), n, lane)
     }
