@@ -1,29 +1,93 @@
 //! Tracks partials on the audio thread.
 
+use arrayvec::ArrayVec;
+
+use super::link::link;
 use crate::frame::MAX_LIVE_PARTIALS;
 use crate::pitch::Peak;
 use crate::{LivePartial, PartialFrame};
 
+/// As many as the front end gives.
+const MAX_PEAKS: usize = 256;
+/// A track moves at most this far in a frame: in Hz, and as a share of its frequency.
+const REACH_HZ: f32 = 3.0;
+const REACH_SHARE: f32 = 0.025;
+/// A track lasts down to 60 dB below the strongest partial, or to -100 dBFS.
+const RANGE: f32 = 1e-3;
+const MIN_AMPLITUDE: f32 = 1e-5;
+/// A new track must be this many times as strong as one that lasts, so that none flickers.
+const BIRTH_HANDICAP: f32 = 2.0;
+/// Frames further apart than this are not neighbours.
+const MAX_GAP_S: f64 = 0.03;
+
+/// Joins the detectors' peaks into tracks, with no allocation.
 #[derive(Debug, Default)]
 pub(crate) struct LiveTracker {
-    previous: arrayvec::ArrayVec<LivePartial, MAX_LIVE_PARTIALS>,
+    previous: ArrayVec<LivePartial, MAX_LIVE_PARTIALS>,
+    previous_time_s: f64,
     last_track: u32,
 }
 
 impl LiveTracker {
     /// Called every 20 ms while a viewer wants partials.
     pub(crate) fn track(&mut self, time_s: f64, peaks: &[Peak]) -> PartialFrame {
-        let floor = 0.003 * peaks.iter().map(|peak| peak.amplitude).fold(0.0, f32::max);
-        let mut previous = std::mem::take(&mut self.previous);
-        for peak in peaks.iter().filter(|peak| peak.amplitude > floor).take(MAX_LIVE_PARTIALS) {
-            let near = previous.iter().position(|old| (old.hz / peak.hz - 1.0).abs() < 0.015);
-            let track = near.map(|index| previous.remove(index).track).unwrap_or_else(|| {
+        if (time_s - std::mem::replace(&mut self.previous_time_s, time_s)).abs() > MAX_GAP_S {
+            self.previous.clear();
+        }
+        let previous = std::mem::take(&mut self.previous);
+        let strongest = peaks.iter().map(|peak| peak.amplitude).fold(0.0, f32::max);
+        let floor = MIN_AMPLITUDE.max(RANGE * strongest);
+        let peaks: ArrayVec<_, MAX_PEAKS> =
+            peaks.iter().copied().filter(|peak| peak.amplitude > floor).take(MAX_PEAKS).collect();
+
+        let tracks_hz: ArrayVec<_, MAX_LIVE_PARTIALS> = previous.iter().map(|it| it.hz).collect();
+        let peaks_hz: ArrayVec<_, MAX_PEAKS> = peaks.iter().map(|peak| peak.hz).collect();
+        let owners = &mut [None; MAX_PEAKS][..peaks.len()];
+        link(&tracks_hz, &peaks_hz, |hz| REACH_HZ + REACH_SHARE * hz, owners);
+
+        let claim = |index: usize| {
+            peaks[index].amplitude / if owners[index].is_some() { 1.0 } else { BIRTH_HANDICAP }
+        };
+        let mut kept: ArrayVec<_, MAX_PEAKS> =
+            (0..peaks.len()).filter(|&index| claim(index) > floor).collect();
+        kept.sort_unstable_by(|&a, &b| claim(b).total_cmp(&claim(a)));
+        kept.truncate(MAX_LIVE_PARTIALS);
+        kept.sort_unstable();
+        for index in kept {
+            let track = owners[index].map(|owner| previous[owner].track).unwrap_or_else(|| {
                 self.last_track = self.last_track.wrapping_add(1);
                 self.last_track
             });
-            let level_db = 20.0 * peak.amplitude.log10();
-            self.previous.push(LivePartial { track, hz: peak.hz, level_db });
+            let Peak { hz, amplitude } = peaks[index];
+            self.previous.push(LivePartial { track, hz, level_db: 20.0 * amplitude.log10() });
         }
         PartialFrame { time_s, partials: self.previous.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tracks(tracker: &mut LiveTracker, time_s: f64, frequencies_hz: &[f32]) -> Vec<u32> {
+        let peaks: Vec<_> = frequencies_hz.iter().map(|&hz| Peak { hz, amplitude: 0.1 }).collect();
+        tracker.track(time_s, &peaks).partials().iter().map(|partial| partial.track).collect()
+    }
+
+    #[test]
+    fn tracks_are_born_go_to_the_nearest_peak_and_end_at_a_gap() {
+        let tracker = &mut LiveTracker::default();
+        assert_eq!(tracks(tracker, 0.00, &[200.0, 1000.0]), [1, 2]);
+        assert_eq!(tracks(tracker, 0.02, &[985.0, 1005.0]), [3, 2]);
+        assert_eq!(tracks(tracker, 0.04, &[200.0, 990.0]), [4, 3]);
+        assert_eq!(tracks(tracker, 5.00, &[200.0, 990.0]), [5, 6]);
+    }
+
+    #[test]
+    fn of_too_many_peaks_the_strongest_are_kept() {
+        let peaks: Vec<_> =
+            (1..=200).map(|n| Peak { hz: 30.0 * n as f32, amplitude: 1e-3 * n as f32 }).collect();
+        let frame = LiveTracker::default().track(0.0, &peaks);
+        assert_eq!((frame.partials().len(), frame.partials()[0].hz), (96, 30.0 * 105.0));
     }
 }
