@@ -1,16 +1,89 @@
-//! `pitchfall separate`.
+//! `pitchfall separate`: a file for each source, and one for the rest.
 
-use anyhow::{Result, bail};
+use std::collections::BTreeMap;
 
+use anyhow::Result;
+use pitchfall::cwas::{Separator, Sources, Stem};
+
+use super::pitch::track;
 use crate::batch::Files;
+use crate::flags::{Detection, Flags};
+use crate::output::{WavWriter, check_size};
+
+const PIECE_SAMPLES: usize = 4096;
+/// Spelled without `#`, which shells and URLs treat specially.
+const NAMES: [&str; 12] = ["C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B"];
 
 /// Write each detected source, and the residual, to a folder
+///
+/// A source is everything played on one key. Its file is named for the MIDI number and the note,
+/// as in 069-A4.wav. Together with residual.wav, the files sum to the input.
 #[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  pitchfall separate chord.wav -o notes/
+  pitchfall separate cluster.flac -o notes/ --detector cwas")]
 pub(crate) struct Args {
     #[command(flatten)]
     files: Files,
+    #[command(flatten)]
+    flags: Flags<Detection>,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
-    args.files.run_into_folders(|_job| bail!("this command is not available yet"))
+    args.files.run_into_folders(|job| {
+        job.set_passes(2);
+        let (mut sources, mut seconds) = (Sources::default(), 0.0);
+        track(&mut job.open()?, &args.flags, |frame| {
+            sources.push(frame);
+            seconds = frame.time_s();
+            Ok(())
+        })?;
+
+        let mut input = job.open()?;
+        let (rate_hz, channels, keys) = (input.sample_rate_hz(), input.channels(), sources.keys());
+        check_size(seconds * f64::from(rate_hz) * (4 * channels * (keys.len() + 1)) as f64)?;
+        let stems = keys.iter().map(|&key| (Stem::Key(key), file_name(key)));
+        let mut outputs = BTreeMap::new();
+        for (stem, name) in stems.chain([(Stem::Residual, "residual.wav".to_owned())]) {
+            outputs.insert(stem, WavWriter::new(job.output_in_folder(&name)?, rate_hz, channels)?);
+        }
+
+        let mut separator = Separator::new(rate_hz, channels, sources)?;
+        while let Some(chunk) = input.read()? {
+            let mut written = Ok(());
+            separator.process(chunk.channels(), writer(&mut outputs, &mut written))?;
+            written?;
+        }
+        let mut written = Ok(());
+        separator.finish(writer(&mut outputs, &mut written));
+        written?;
+        outputs.into_values().try_for_each(WavWriter::finish)?;
+        match keys.len() {
+            0 => job.report("no notes were found, so residual.wav holds everything"),
+            1 => job.report("1 source"),
+            count => job.report(format_args!("{count} sources")),
+        }
+        Ok(())
+    })
+}
+
+fn file_name(key: u8) -> String {
+    format!("{key:03}-{}{}.wav", NAMES[usize::from(key % 12)], i32::from(key / 12) - 1)
+}
+
+/// Writes each stem to its file, until a write fails.
+fn writer(
+    outputs: &mut BTreeMap<Stem, WavWriter>,
+    written: &mut Result<()>,
+) -> impl FnMut(Stem, &[Vec<f32>]) {
+    move |stem, channels| {
+        if let (Ok(()), Some(output)) = (&written, outputs.get_mut(&stem)) {
+            // In pieces, or each of up to 89 writers would keep a buffer of 3 s.
+            *written = (0..channels[0].len()).step_by(PIECE_SAMPLES).try_for_each(|start| {
+                let end = channels[0].len().min(start + PIECE_SAMPLES);
+                output.write(&channels.iter().map(|it| &it[start..end]).collect::<Vec<_>>())
+            });
+        }
+    }
 }
