@@ -154,6 +154,15 @@ impl<S: Scope> clap::FromArgMatches for Flags<S> {
     }
 }
 
+/// Reads a size such as "1280x720", which must lie between two others.
+pub(crate) fn parse_size(text: &str, [min, max]: [[u32; 2]; 2]) -> Result<[u32; 2], String> {
+    let side =
+        |text: &str, at: usize| text.parse().ok().filter(|it| (min[at]..=max[at]).contains(it));
+    text.split_once(['x', 'X'])
+        .and_then(|(width, height)| Some([side(width, 0)?, side(height, 1)?]))
+        .ok_or_else(|| format!("give a size from {}x{} to {}x{}", min[0], min[1], max[0], max[1]))
+}
+
 #[derive(Clone)]
 struct Parser {
     setting: Setting,

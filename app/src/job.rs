@@ -39,10 +39,9 @@ impl<'a> Job<'a> {
 
     /// Opens the input at its start, for as many passes as needed. Reading moves the progress bar.
     pub(crate) fn open(&self) -> Result<Input> {
-        let mut input = Input::open(&self.source)?;
+        let input = Input::open(&self.source)?;
         self.progress.start_pass(input.len_samples());
-        input.report_to(self.progress.clone());
-        Ok(input)
+        Ok(input.in_background(self.progress.clone()))
     }
 
     /// Says how often the input will be read, so that the progress bar fills only once.

@@ -9,6 +9,9 @@ mod job;
 mod live;
 mod output;
 mod progress;
+#[cfg(test)]
+#[path = "../tests/cli/tools.rs"]
+mod tools;
 mod window;
 
 use std::process::ExitCode;

@@ -1,10 +1,18 @@
-//! Streaming decoding of audio files.
+//! Streaming decoding of audio files. The content decides the format, never the name.
 
+mod ahead;
 mod compressed;
 mod fold;
+mod mp4;
 mod source;
+#[cfg(test)]
+mod tests;
+mod unsupported;
+mod wav;
 
-use anyhow::{Result, ensure};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use anyhow::{Result, anyhow, ensure};
 use pitchfall::{Block, SAMPLE_RATES_HZ};
 
 use crate::progress::Progress;
@@ -23,17 +31,39 @@ struct Spec {
     len_samples: Option<u64>,
 }
 
+impl Spec {
+    fn check(self) -> Result<Self> {
+        ensure!(
+            SAMPLE_RATES_HZ.contains(&self.sample_rate_hz),
+            pitchfall::Error::SampleRate(self.sample_rate_hz)
+        );
+        ensure!(
+            (1..=MAX_CHANNELS).contains(&self.channels),
+            "{} channels are outside the supported 1 to {MAX_CHANNELS}",
+            self.channels
+        );
+        Ok(self)
+    }
+
+    fn cut_short(&self, found_samples: u64, declared_samples: Option<u64>) -> String {
+        let seconds = |samples| samples as f64 / f64::from(self.sample_rate_hz);
+        let of = declared_samples.map(|len| format!(" of {:.2}", seconds(len))).unwrap_or_default();
+        format!("the file is cut short, after {:.2}{of} s", seconds(found_samples))
+    }
+}
+
 trait Decoder: Send {
     /// Replaces each channel's samples with the next ones; false at the end.
     fn read(&mut self, channels: &mut Vec<Vec<f32>>) -> Result<bool>;
+
+    fn seek(&mut self, position_samples: u64) -> Result<()>;
 
     /// What was wrong with the part that has been read.
     fn warnings(&self) -> Vec<String>;
 }
 
-/// An audio file that is being read from its start to its end.
+/// An audio file that is being read.
 pub(crate) struct Input {
-    source: Source,
     decoder: Box<dyn Decoder>,
     spec: Spec,
     channels: Vec<Vec<f32>>,
@@ -67,29 +97,17 @@ impl Chunk<'_> {
 
 impl Input {
     pub(crate) fn open(source: &Source) -> Result<Self> {
-        let (decoder, spec) = compressed::open(source)?;
-        ensure!(
-            SAMPLE_RATES_HZ.contains(&spec.sample_rate_hz),
-            pitchfall::Error::SampleRate(spec.sample_rate_hz)
-        );
-        ensure!(
-            (1..=MAX_CHANNELS).contains(&spec.channels),
-            "{} channels are outside the supported 1 to {MAX_CHANNELS}",
-            spec.channels
-        );
+        let (decoder, spec) = match wav::open(source)? {
+            Some(opened) => opened,
+            None => guarded(|| compressed::open(source))?,
+        };
         let fold = Fold::new(spec.channels, spec.speakers);
-        Ok(Self {
-            source: source.clone(),
-            decoder,
-            spec,
-            channels: Vec::new(),
-            fold,
-            progress: None,
-        })
+        Ok(Self { decoder, spec, channels: Vec::new(), fold, progress: None })
     }
 
-    pub(crate) fn report_to(&mut self, progress: Progress) {
-        self.progress = Some(progress);
+    /// Moves decoding to a thread of its own, and reports progress and warnings.
+    pub(crate) fn in_background(self, progress: Progress) -> Self {
+        Self { decoder: ahead::spawn(self.decoder), progress: Some(progress), ..self }
     }
 
     pub(crate) fn sample_rate_hz(&self) -> u32 {
@@ -105,14 +123,9 @@ impl Input {
         self.spec.len_samples
     }
 
-    /// Goes back to the start, and reads up to `position_samples`.
+    /// A position past the end is the end.
     pub(crate) fn seek(&mut self, position_samples: u64) -> Result<()> {
-        self.decoder = compressed::open(&self.source)?.0;
-        let mut skipped = 0;
-        while skipped < position_samples && self.decoder.read(&mut self.channels)? {
-            skipped += self.channels[0].len() as u64;
-        }
-        Ok(())
+        guarded(|| self.decoder.seek(position_samples))
     }
 
     /// What was wrong with the part that has been read.
@@ -120,11 +133,11 @@ impl Input {
         self.decoder.warnings()
     }
 
-    /// The next samples, or `None` at the end. Damage is skipped, with a warning.
+    /// The next samples, or `None` at the end. Damage becomes silence, with a warning.
     pub(crate) fn read(&mut self) -> Result<Option<Chunk<'_>>> {
-        if !self.decoder.read(&mut self.channels)? {
+        if !guarded(|| self.decoder.read(&mut self.channels))? {
             if let Some(progress) = &self.progress {
-                self.decoder.warnings().into_iter().for_each(|warning| progress.warn(warning));
+                self.warnings().into_iter().for_each(|warning| progress.warn(warning));
             }
             return Ok(None);
         }
@@ -138,4 +151,10 @@ impl Input {
         }
         Ok(Some(Chunk { channels: &self.channels, fold: &mut self.fold }))
     }
+}
+
+/// A codec that panics on a damaged file must not take the other inputs or the window with it.
+fn guarded<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err(anyhow!("the file is damaged, and its decoder gave up")))
 }

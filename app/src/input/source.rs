@@ -42,9 +42,16 @@ impl Source {
         self.len_bytes
     }
 
+    /// Up to `len` bytes; fewer where the file ends.
+    pub(super) fn bytes_at(&self, position: u64, len: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        Reader { position, ..self.reader() }.take(len).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
     /// A reader at the start, with a position of its own.
     pub(super) fn reader(&self) -> Reader {
-        Reader { source: self.clone(), position: 0 }
+        Reader { source: self.clone(), position: 0, patches: Vec::new() }
     }
 }
 
@@ -57,7 +64,14 @@ fn spool(stream: impl Read) -> Result<File> {
     Ok(file)
 }
 
+/// Bytes that are read in place of the file's own.
+pub(super) struct Patch {
+    pub(super) position: u64,
+    pub(super) bytes: Vec<u8>,
+}
+
 pub(super) struct Reader {
+    pub(super) patches: Vec<Patch>,
     source: Source,
     position: u64,
 }
@@ -70,6 +84,13 @@ impl Read for Reader {
         let mut file = self.source.file.lock().expect("no panics while locked");
         file.seek(SeekFrom::Start(self.position))?;
         let len = file.read(buffer)?;
+        for patch in &self.patches {
+            for (position, &byte) in (patch.position..).zip(&patch.bytes) {
+                if (self.position..self.position + len as u64).contains(&position) {
+                    buffer[(position - self.position) as usize] = byte;
+                }
+            }
+        }
         self.position += len as u64;
         Ok(len)
     }

@@ -23,7 +23,9 @@ impl Capture {
     where
         f32: FromSample<T>,
     {
-        self.tap.begin_callback();
+        if !self.tap.begin_callback() {
+            return;
+        }
         let mut sides = [[0.0; RUN_SAMPLES]; 2];
         for run in interleaved.chunks(RUN_SAMPLES * self.device_channels) {
             for (side, channel) in sides.iter_mut().zip(self.picked) {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use anyhow::{Context, Result};
 use cpal::traits::{DeviceTrait, HostTrait};
-use cpal::{Device, DeviceId, Host, SupportedStreamConfig};
+use cpal::{Device, DeviceDirection, DeviceId, Host, SupportedStreamConfig};
 use serde::{Deserialize, Serialize};
 
 /// Virtual devices claim any number.
@@ -72,6 +72,10 @@ pub(crate) fn input_devices() -> Vec<DeviceName> {
     let devices = hosts().filter_map(|host| host.input_devices().ok()).flatten();
     devices
         .filter_map(|device| Some((device.id().ok()?, device)))
+        // JACK's output claims to have inputs too.
+        .filter(|(_, device)| {
+            device.description().is_ok_and(|it| it.direction() != DeviceDirection::Output)
+        })
         // ALSA's `null` delivers silence as fast as it is read.
         .filter(|(id, device)| id.id() != "null" && device.default_input_config().is_ok())
         .map(|(id, device)| DeviceName { id: id.to_string(), name: name(&device) })

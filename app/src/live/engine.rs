@@ -1,6 +1,5 @@
 //! The thread that opens devices, notices when they vanish, and brings them back.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -14,14 +13,14 @@ use super::capture::Capture;
 use super::feeder::{Fault, Feeder};
 use super::midi_port::MidiThread;
 use super::playback::Playback;
+use super::running::Running;
 use super::streams::{CLOCK_RATE_HZ, Stream};
 use super::tap::{NoteFeed, SharedSettings, Tap};
 use super::{Channels, DeviceName, MidiPort, Track, devices};
 
-const TICK: Duration = Duration::from_millis(100);
+pub(super) const TICK: Duration = Duration::from_millis(100);
 const RETRY: Duration = Duration::from_secs(2);
-/// A device that makes no callback for this many ticks has gone. Ticks do not pass during sleep.
-const STALLED_TICKS: u32 = 40;
+
 /// A driver that hangs must not keep the program from ending.
 const QUIT_TIMEOUT: Duration = Duration::from_secs(1);
 
@@ -110,21 +109,6 @@ impl Drop for Engine {
     }
 }
 
-struct Running {
-    stream: Stream,
-    callbacks: Arc<AtomicU64>,
-    silent_ticks: u32,
-    fault: Fault,
-}
-
-impl Running {
-    fn is_lost(&mut self) -> bool {
-        let called = self.callbacks.swap(0, Relaxed) > 0;
-        self.silent_ticks = if called { 0 } else { self.silent_ticks + 1 };
-        self.stream.has_failed() || self.silent_ticks > STALLED_TICKS
-    }
-}
-
 /// A stream that has not been started, so that the one before it can run until it is ready.
 struct Opened {
     running: Running,
@@ -203,7 +187,7 @@ impl Worker {
     fn adopt(&self, mut opened: Opened, state: &mut State) -> Result<()> {
         // The frame queue takes one analyzer at a time.
         state.running = None;
-        opened.running.stream.start()?;
+        opened.running.start()?;
         let _ = self.feeds.send(opened.notes);
         (state.running, state.status) = (Some(opened.running), opened.status);
         Ok(())
@@ -214,7 +198,7 @@ impl Worker {
         let missing = wanted.highest() > config.channels() && wanted != Channels::default();
         let channels = if missing { Channels::default() } else { wanted };
         let (tap, notes) = self.tap(config.sample_rate())?;
-        let callbacks = tap.callbacks();
+
         let capture = Capture::new(tap, config.channels().into(), channels.indices());
         let stream = Stream::input(device, &config, capture)?;
         let status = Status {
@@ -228,7 +212,7 @@ impl Worker {
             }),
             track_fault: None,
         };
-        let running = Running { stream, callbacks, silent_ticks: 0, fault: Fault::default() };
+        let running = Running::new(stream, notes.vitals.clone(), Fault::default());
         Ok(Opened { running, notes, status })
     }
 
@@ -238,7 +222,7 @@ impl Worker {
             config.as_ref().map_or((CLOCK_RATE_HZ, 1), |it| (it.sample_rate(), it.channels()));
         let (tap, notes) = self.tap(rate_hz)?;
         let (feeder, packets) = Feeder::new(track, rate_hz)?;
-        let (callbacks, fault) = (tap.callbacks(), feeder.fault.clone());
+        let fault = feeder.fault.clone();
         let playback =
             Playback::new(tap, track.transport.clone(), packets, rate_hz, channels.into());
         let stream = match device.zip(config) {
@@ -247,7 +231,7 @@ impl Worker {
         };
         feeder.spawn();
         let device = device.map(|device| label(device, rate_hz));
-        let running = Running { stream, callbacks, silent_ticks: 0, fault };
+        let running = Running::new(stream, notes.vitals.clone(), fault);
         Ok(Opened { running, notes, status: Status { device, ..Status::default() } })
     }
 

@@ -67,7 +67,9 @@ impl Relay {
     pub(super) fn pump(&mut self, per_note: bool, mut send: impl FnMut([u8; 3])) {
         let Some(feed) = &mut self.feed else { return };
         // Read before the events, so that none can slip in after the release.
-        let incomplete = feed.overflowed.swap(false, Relaxed) || feed.events.is_abandoned();
+        let incomplete = feed.vitals.notes_lost.swap(false, Relaxed)
+            || feed.vitals.retired.load(Relaxed)
+            || feed.events.is_abandoned();
         self.encoder.set_per_note(per_note, &mut send);
         while let Ok(event) = feed.events.pop() {
             self.encoder.encode(event, &mut send);

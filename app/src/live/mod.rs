@@ -17,8 +17,11 @@ mod feeder;
 mod midi;
 mod midi_port;
 mod playback;
+mod running;
 mod streams;
 mod tap;
+#[cfg(test)]
+mod tests;
 mod track;
 
 pub(crate) use devices::{Channels, DeviceName, input_devices};

@@ -113,8 +113,10 @@ impl Playback {
     }
 
     pub(super) fn process<T: Sample + FromSample<f32>>(&mut self, mut interleaved: &mut [T]) {
-        self.tap.begin_callback();
         interleaved.fill(T::EQUILIBRIUM);
+        if !self.tap.begin_callback() {
+            return;
+        }
         let (epoch, _) = self.transport.latest_seek();
         while interleaved.len() >= self.device_channels {
             let Ok(packet) = self.packets.peek() else { break };

@@ -1,7 +1,7 @@
 //! The analyzer as both audio callbacks use it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::Result;
 use atomic_float::AtomicF32;
@@ -36,30 +36,38 @@ impl SharedSettings {
     }
 }
 
+/// What other threads know of a callback.
+#[derive(Debug, Default)]
+pub(super) struct Vitals {
+    /// Set by each callback, which shows that the device is alive.
+    pub(super) called: AtomicBool,
+    /// Set when an event found no room: it may have been a note-off.
+    pub(super) notes_lost: AtomicBool,
+    /// Set when the stream is given up. A hung driver may keep it for long after.
+    pub(super) retired: AtomicBool,
+}
+
 /// The MIDI thread's end of a [`Tap`].
 pub(super) struct NoteFeed {
     pub(super) events: Consumer<NoteEvent>,
-    /// Set when an event found no room: it may have been a note-off.
-    pub(super) overflowed: Arc<AtomicBool>,
+    pub(super) vitals: Arc<Vitals>,
 }
 
 pub(super) struct Tap {
     analyzer: Analyzer,
     settings: Arc<SharedSettings>,
     notes: NoteSink,
-    /// Counts callbacks, which shows whether the device is alive.
-    callbacks: Arc<AtomicU64>,
 }
 
 struct NoteSink {
     events: Producer<NoteEvent>,
-    overflowed: Arc<AtomicBool>,
+    vitals: Arc<Vitals>,
 }
 
 impl NoteSink {
     fn send(&mut self, event: NoteEvent) {
         if self.events.push(event).is_err() {
-            self.overflowed.store(true, Relaxed);
+            self.vitals.notes_lost.store(true, Relaxed);
         }
     }
 }
@@ -72,19 +80,17 @@ impl Tap {
     ) -> Result<(Self, NoteFeed)> {
         let analyzer = Analyzer::new(sample_rate_hz, &settings.load(), queue)?;
         let (producer, events) = RingBuffer::new(NOTE_SLOTS);
-        let overflowed = Arc::<AtomicBool>::default();
-        let notes = NoteSink { events: producer, overflowed: overflowed.clone() };
-        let tap = Self { analyzer, settings, notes, callbacks: Arc::default() };
-        Ok((tap, NoteFeed { events, overflowed }))
+        let vitals = Arc::<Vitals>::default();
+        let notes = NoteSink { events: producer, vitals: vitals.clone() };
+        let tap = Self { analyzer, settings, notes };
+        Ok((tap, NoteFeed { events, vitals }))
     }
 
-    pub(super) fn callbacks(&self) -> Arc<AtomicU64> {
-        self.callbacks.clone()
-    }
-
-    pub(super) fn begin_callback(&mut self) {
-        self.callbacks.fetch_add(1, Relaxed);
+    /// False if the callback is to do nothing, since another has taken its place.
+    pub(super) fn begin_callback(&mut self) -> bool {
+        self.notes.vitals.called.store(true, Relaxed);
         self.analyzer.set_settings(&self.settings.load());
+        !self.notes.vitals.retired.load(Relaxed)
     }
 
     pub(super) fn process(&mut self, left: &[f32], right: &[f32]) {

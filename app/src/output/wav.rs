@@ -87,3 +87,18 @@ fn header(sample_rate_hz: u32, channels: usize, len_samples: u64) -> Vec<u8> {
     ];
     parts.concat()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_past_four_gibibytes_go_into_ds64() {
+        let (small, large) = (header(48_000, 2, 1000), header(48_000, 2, 1 << 30));
+        assert_eq!([small.len(), large.len()], [HEADER_BYTES as usize + 8; 2]);
+        assert_eq!((&small[..4], &small[90..]), (&b"RIFF"[..], &8000_u32.to_le_bytes()[..]));
+        assert_eq!(&large[..16], b"RF64\xff\xff\xff\xffWAVEds64");
+        assert_eq!(large[28..36], (8_u64 << 30).to_le_bytes());
+        assert_eq!(&large[86..], b"data\xff\xff\xff\xff");
+    }
+}

@@ -98,6 +98,8 @@ impl Browser {
         let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
         let area = area.max_height(height).min_scrolled_height(height);
         let mut chosen = None;
+        // No gap between the rows, where a click would be lost.
+        let gap = std::mem::take(&mut ui.spacing_mut().item_spacing.y);
         area.show_rows(ui, ui.spacing().interact_size.y, entries.len(), |ui, rows| {
             if entries.is_empty() {
                 let reason = self.entries.as_ref().err().map_or("No audio files here.", |it| it);
@@ -115,6 +117,8 @@ impl Browser {
                 }
             });
         });
+        ui.spacing_mut().item_spacing.y = gap;
+        ui.add_space(gap);
         chosen
     }
 

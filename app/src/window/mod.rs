@@ -58,13 +58,8 @@ impl Scope for Live {
 }
 
 fn parse_size(text: &str) -> Result<[f32; 2], String> {
-    let side = |text: &str, min: f32| text.parse().ok().filter(|it| (min..=MAX_SIZE).contains(it));
-    let [min_width, min_height] = MIN_SIZE;
-    text.split_once(['x', 'X'])
-        .and_then(|(width, height)| Some([side(width, min_width)?, side(height, min_height)?]))
-        .ok_or_else(|| {
-            format!("give a size from {min_width}x{min_height} to {MAX_SIZE}x{MAX_SIZE}")
-        })
+    let limits = [MIN_SIZE.map(|side| side as u32), [MAX_SIZE as u32; 2]];
+    Ok(crate::flags::parse_size(text, limits)?.map(|side| side as f32))
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {

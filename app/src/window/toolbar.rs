@@ -66,7 +66,11 @@ impl Session {
         let text = match (&self.status.device, self.status.channels) {
             (None, _) => "No input".to_owned(),
             (Some(device), 1) => format!("{device}, mono"),
-            (Some(device), _) => format!("{device}, channel {}", self.preferences.input_channels),
+            (Some(device), _) => {
+                let channels = self.preferences.input_channels;
+                let plural = if channels.0 == channels.1 { "" } else { "s" };
+                format!("{device}, channel{plural} {channels}")
+            }
         };
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.add(Label::new(RichText::new(text).weak()).truncate());

@@ -1,6 +1,10 @@
 //! `pitchfall spectrum`: the spectrogram as a picture or as numbers.
 
+mod canvas;
+mod picture;
+mod shrink;
 mod table;
+mod ticks;
 
 use anyhow::Result;
 use pitchfall::transform::{Column, Spectrogram};
@@ -22,35 +26,36 @@ pub(crate) struct Args {
     files: Files,
     #[command(flatten)]
     flags: Flags<Picture>,
+    #[command(flatten)]
+    look: picture::Look,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let settings = args.flags.settings();
-    args.files.run(&["csv", "npz"], |job| match job.format() {
+    args.files.run(&["csv", "npz", "png"], |job| match job.format() {
         "npz" => table::write_npz(job, &settings),
+        "png" => picture::write(job, &settings, &args.look),
         _ => table::write_csv(job, &settings),
     })
 }
 
-/// Analyses the whole input, and returns its true length in samples.
+/// Analyses the whole input.
 fn analyse(
     mut input: Input,
     mut spectrogram: Spectrogram,
     mut on_column: impl FnMut(&Column<'_>) -> Result<()>,
-) -> Result<u64> {
+) -> Result<()> {
     let mut outcome = Ok(());
     let mut deliver = |column: &Column<'_>, outcome: &mut Result<()>| {
         if outcome.is_ok() {
             *outcome = on_column(column);
         }
     };
-    let mut len_samples = 0;
+
     while let Some(mut chunk) = input.read()? {
-        let block = chunk.block();
-        len_samples += block.len() as u64;
-        spectrogram.process(block, |column| deliver(column, &mut outcome));
+        spectrogram.process(chunk.block(), |column| deliver(column, &mut outcome));
         std::mem::replace(&mut outcome, Ok(()))?;
     }
     spectrogram.finish(|column| deliver(column, &mut outcome));
-    outcome.map(|()| len_samples)
+    outcome
 }

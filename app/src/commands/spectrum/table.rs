@@ -61,7 +61,7 @@ pub(super) fn write_npz(job: &Job<'_>, settings: &Settings) -> Result<()> {
 
     let mut npz = Npz::new(job.output()?)?;
     let columns = npz.add("level_db", Some(frequencies_hz.len()), |write| {
-        analyse(input, spectrogram, |column| write(column.levels_db())).map(drop)
+        analyse(input, spectrogram, |column| write(column.levels_db()))
     })?;
     npz.add("times_s", None, |write| {
         (0..columns).try_for_each(|column| write(&[(column * hop_samples) as f64 / rate_hz]))

@@ -1,5 +1,8 @@
 //! What the window remembers, and its file.
 
+#[cfg(test)]
+mod tests;
+
 use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};

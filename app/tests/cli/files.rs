@@ -1,0 +1,166 @@
+//! The files that users bring.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::Stdio;
+
+use crate::tools::{ffmpeg, has_ffmpeg, skip};
+use crate::{Folder, MELODY, RATE_HZ, rows, text};
+
+#[test]
+fn the_same_music_gives_the_same_notes_in_every_format() {
+    if !has_ffmpeg() {
+        return;
+    }
+    let folder = Folder::new();
+    let encodings = [
+        ("8.wav", "-c:a pcm_u8"),
+        ("64.wav", "-c:a pcm_f64le -rf64 always"),
+        ("mono.wav", "-ac 1 -ar 96000"),
+        ("a.aiff", "-c:a pcm_s24be"),
+        ("a.caf", ""),
+        ("centre.flac", "-af pan=5.1|FC=c0"),
+        ("rear.ogg", "-af pan=5.1|BL=c0 -c:a libvorbis"),
+        ("alac.m4a", "-c:a alac"),
+        ("a.m4a", ""),
+        ("a.aac", ""),
+        ("a.mp3", "-b:a 192k"),
+        ("low.mp3", "-ar 22050 -q:a 2"),
+        ("a.ogg", "-c:a libvorbis"),
+        ("a.mka", "-c:a flac"),
+    ];
+    let outputs: String = encodings.iter().map(|it| format!(" {} {}", it.1, it.0)).collect();
+    folder.run("spectrum in.wav -o cover.png --size 480x300");
+    let covered = ["cover.mp3", "cover.flac", "cover.m4a"];
+    let cover = |name| format!(" -map 0 -map 1 -c:v copy -disposition:v attached_pic {name}");
+    ffmpeg(folder.path(), &format!("-i in.wav {outputs}"));
+    ffmpeg(folder.path(), &format!("-i in.wav -i cover.png {}", covered.map(cover).concat()));
+    let piped = ["wav", "flac", "aiff", "caf"].map(|format| {
+        let name = format!("piped.{format}");
+        folder.write(&name, ffmpeg(folder.path(), &format!("-i in.wav -f {format} -")));
+        name
+    });
+    let renamed = [("a.mp3", "LOUD.MP3"), ("a.m4a", "wrong.wav"), ("a.ogg", "Füße_音楽")];
+    renamed.iter().for_each(|(from, to)| folder.write(to, folder.read(from)));
+
+    let expected = rows(&folder.run("notes in.wav -o -"));
+    assert_eq!(expected.len(), MELODY.len());
+    let names = encodings.map(|it| it.0).into_iter().chain(covered).chain(renamed.map(|it| it.1));
+    let mut faults = Vec::new();
+    for name in names.chain(piped.iter().map(String::as_str)) {
+        let output = folder.command(&format!("notes {name} -o -")).output().unwrap();
+        let found = rows(&text(&output.stdout));
+        // Within one frame, at either end.
+        let same = |(a, b): (&Vec<f64>, &Vec<f64>)| (0..3).all(|at| (a[at] - b[at]).abs() < 0.015);
+        let agree = found.len() == expected.len() && found.iter().zip(&expected).all(same);
+        if !agree || !output.stderr.is_empty() {
+            faults.push(format!("{name}: {found:?} {}", text(&output.stderr)));
+        }
+    }
+    assert!(faults.is_empty(), "{expected:?} {faults:#?}");
+}
+
+#[test]
+fn standard_input_gives_what_the_file_gives() {
+    let folder = Folder::new();
+    let mut command = folder.command("pitch - -o -");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(&folder.read("in.wav")).unwrap();
+    assert_eq!(text(&child.wait_with_output().unwrap().stdout), folder.run("pitch in.wav -o -"));
+}
+
+#[test]
+fn four_samples_or_none_give_a_valid_short_result() {
+    let folder = Folder::new();
+    for (len, frames) in [(4, 1), (0, 0)] {
+        folder.write_wav("short.wav", RATE_HZ, 1, len, |_| 0.5);
+        assert_eq!(folder.run("pitch short.wav -o -").lines().count(), frames);
+        assert_eq!(rows(&folder.run("spectrum short.wav -o -")).len(), frames);
+        assert_eq!(folder.run("notes short.wav -o -").lines().count(), 1);
+        let json: serde_json::Value =
+            serde_json::from_str(&folder.run("pitch short.wav -o - -f json")).unwrap();
+        assert_eq!(json["frames"].as_array().unwrap().len(), frames);
+        assert!(folder.run("spectrum short.wav -o - -f png").contains("IEND"));
+        folder.run("notes short.wav -o out.mid");
+        midly::Smf::parse(&folder.read("out.mid")).unwrap();
+    }
+}
+
+#[test]
+fn a_truncated_file_gives_what_is_there_and_a_warning() {
+    let folder = Folder::new();
+    let mut names = vec!["in.wav"];
+    if has_ffmpeg() {
+        let outputs = "a.flac a.aiff a.caf a.mp3 a.aac -movflags +faststart a.m4a";
+        let ogg = "-c:a libvorbis -page_duration 100000 a.ogg";
+        ffmpeg(folder.path(), &format!("-i in.wav {outputs} {ogg}"));
+        names.extend(["a.flac", "a.aiff", "a.caf", "a.mp3", "a.aac", "a.m4a", "a.ogg"]);
+    }
+    let mut faults = Vec::new();
+    for name in names {
+        let bytes = folder.read(name);
+        folder.write("cut", &bytes[..bytes.len() * 7 / 10]);
+        let output = folder.command("notes cut -o -").output().unwrap();
+        let (notes, stderr) = (rows(&text(&output.stdout)), text(&output.stderr));
+        let warned = stderr.contains("cut: warning: the file is cut short");
+        if !output.status.success() || !warned || notes.first().map(|it| it[2]) != Some(57.0) {
+            faults.push(format!("{name}: {notes:?} {stderr}"));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn an_unsupported_codec_is_named() {
+    if !has_ffmpeg() {
+        return;
+    }
+    let folder = Folder::new();
+    let cases = [
+        ("a.opus", "-c:a libopus", "Opus"),
+        ("a.webm", "-c:a libopus", "Opus"),
+        ("a.wv", "", "WavPack"),
+        ("a.wma", "", "WMA"),
+        ("ac3.mp4", "-c:a ac3", "AC-3"),
+        ("ac3.wav", "-c:a ac3", "AC-3"),
+        ("ima.aiff", "-c:a adpcm_ima_qt", "ima4"),
+    ];
+    let outputs: String = cases.iter().map(|it| format!(" {} {}", it.1, it.0)).collect();
+    ffmpeg(folder.path(), &format!("-t 0.2 -i in.wav {outputs}"));
+    for (name, _, codec) in cases {
+        let line = folder.fail(&format!("notes {name} -o -"));
+        assert!(line.contains(codec) && line.contains("not supported"), "{line}");
+    }
+}
+
+/// The folder's `SOURCES.md` has a row for each file: name, encoding, rate, channels and frames.
+#[test]
+fn public_test_files_open_with_their_stated_lengths() {
+    let public = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/formats");
+    let Ok(sources) = std::fs::read_to_string(public.join("SOURCES.md")) else {
+        return skip("the public format test files are absent");
+    };
+    let folder = Folder::new();
+    let table = sources.lines().map(|line| line.split('|').map(str::trim).collect::<Vec<_>>());
+    let files: Vec<_> = table.filter(|row| row.len() == 7 && row[1].starts_with('`')).collect();
+    assert!(!files.is_empty());
+    for row in files {
+        let mut command = folder.command("spectrum -o - --min-hz 1000 --max-hz 1000 --hop-ms 10");
+        let output = command.arg(public.join(row[1].trim_matches('`'))).output().unwrap();
+        assert_eq!(
+            (output.status.code(), text(&output.stderr)),
+            (Some(0), String::new()),
+            "{row:?}"
+        );
+        let found = rows(&text(&output.stdout)).len() as f64;
+        let hop_samples = (row[3].parse::<f64>().unwrap() / 100.0).round();
+        match row[5].parse::<f64>() {
+            // The stated length of an MP3 is an estimate that includes the encoder's delay.
+            Ok(len) if row[2].starts_with("MP3") => {
+                assert!((found - len / hop_samples).abs() < 9.0)
+            }
+            Ok(len) => assert_eq!(found, (len / hop_samples).ceil(), "{row:?}"),
+            Err(_) => assert!(found > 0.0),
+        }
+    }
+}
