@@ -1,10 +1,9 @@
 //! Each transform's delay, and its cost on the audio thread and on files, as Markdown tables.
 //!
-//! `cargo bench --bench transforms`. Every run is repeated, and each block counts with its
-//! shortest time, which leaves out what other programs took from it.
+//! `cargo bench --bench transforms`. Times are the thread's CPU time on Linux, and the clock's
+//! elsewhere. Every run is repeated, and each block counts with its shortest time.
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use pitchfall::settings::{Transform, Wavelet};
 use pitchfall::transform::Spectrogram;
@@ -12,8 +11,8 @@ use pitchfall::{Analyzer, Block, FrameQueue, Setting, Settings};
 
 const RATE_HZ: u32 = 48_000;
 const BLOCK_SAMPLES: usize = 64;
-const SECONDS: usize = 4;
-const REPEATS: usize = 4;
+const SECONDS: usize = 3;
+const REPEATS: usize = 3;
 
 /// Changes the settings for the block at this share of the run.
 type Automation = fn(&mut Settings, f32);
@@ -52,9 +51,9 @@ fn main() {
     }
 
     let build_ms = (0..20).map(|_| {
-        let start = Instant::now();
+        let start_s = now_s();
         black_box(Spectrogram::live(RATE_HZ, &display(Settings::default())).unwrap());
-        1000.0 * start.elapsed().as_secs_f64()
+        1000.0 * (now_s() - start_s)
     });
     println!("\nBuilding all six for live use: {:.1} ms", build_ms.fold(f64::MAX, f64::min));
 }
@@ -122,10 +121,10 @@ fn whole_thread(settings: Settings, automate: Automation) -> Cost {
         let mut analyzer = Analyzer::new(RATE_HZ, &settings, queue.clone()).unwrap();
         move |settings: &Settings, block: Block<'_>| {
             while queue.pop_spectrum().is_some() || queue.pop_pitches().is_some() {}
-            let start = Instant::now();
+            let start_s = now_s();
             analyzer.set_settings(settings);
             analyzer.process(block, |_, _| {});
-            start.elapsed().as_secs_f64()
+            now_s() - start_s
         }
     };
     measure(RATE_HZ, settings, automate, build)
@@ -149,10 +148,10 @@ fn alone(
             }
         }
         move |settings: &Settings, block: Block<'_>| {
-            let start = Instant::now();
+            let start_s = now_s();
             spectrogram.set_settings(settings);
             spectrogram.process(block, |column| _ = black_box(column));
-            start.elapsed().as_secs_f64()
+            now_s() - start_s
         }
     };
     measure(rate_hz, settings, automate, build)
@@ -203,4 +202,23 @@ fn music(rate_hz: u32) -> [Vec<f32>; 2] {
         };
         (0..SECONDS * rate_hz as usize).map(|_| sample()).collect()
     })
+}
+
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+fn now_s() -> f64 {
+    const CLOCK_THREAD_CPUTIME_ID: i32 = 3;
+    unsafe extern "C" {
+        fn clock_gettime(clock: i32, time: *mut [i64; 2]) -> i32;
+    }
+    let mut time = [0; 2];
+    // SAFETY: on 64-bit Linux a `timespec` is two `i64`, and the call writes nothing else.
+    assert_eq!(unsafe { clock_gettime(CLOCK_THREAD_CPUTIME_ID, &mut time) }, 0);
+    time[0] as f64 + 1e-9 * time[1] as f64
+}
+
+#[cfg(not(all(target_os = "linux", target_pointer_width = "64")))]
+fn now_s() -> f64 {
+    use std::{sync::LazyLock, time::Instant};
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    START.elapsed().as_secs_f64()
 }

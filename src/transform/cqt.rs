@@ -6,9 +6,11 @@
 
 use std::ops::Range;
 
-use super::banded::{Banded, Direct, Kernel, Needs, Probe, Tap, TimeKernel, fill_taps};
+use fearless_simd::{Simd, f32x8, prelude::*};
+
+use super::banded::{Banded, Direct, Kernel, Needs, Probe, TimeKernel};
 use super::engine::Request;
-use super::math::{Phase, cos, phase, sin};
+use super::math::{Phase, cos, floats, integers, phase, sin};
 use crate::Setting;
 use crate::dsp::LANES;
 
@@ -61,18 +63,11 @@ impl Kernel for Hamming {
     }
 
     #[inline(always)]
-    fn fill(&self, first: usize, taps: &mut [Tap]) {
-        fill_taps(
-            first,
-            taps,
-            #[inline(always)]
-            |n, lane| {
-                let taper = cos(self.taper[lane].wrapping_mul(n));
-                let window = self.gain[lane] * (HAMMING_ALPHA + (1.0 - HAMMING_ALPHA) * taper);
-                let window = if n <= self.reach[lane] { window } else { 0.0 };
-                let carrier = self.carrier[lane].wrapping_mul(n);
-                [window * cos(carrier), window * sin(carrier)]
-            },
-        );
+    fn tap<S: Simd>(&self, simd: S, n: i32) -> [f32x8<S>; 2] {
+        let taper = cos(integers(simd, &self.taper) * n);
+        let window = taper.mul_add(1.0 - HAMMING_ALPHA, HAMMING_ALPHA) * floats(simd, &self.gain);
+        let window = integers(simd, &self.reach).simd_lt(n).select(f32x8::splat(simd, 0.0), window);
+        let carrier = integers(simd, &self.carrier) * n;
+        [window * cos(carrier), window * sin(carrier)]
     }
 }

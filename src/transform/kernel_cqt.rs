@@ -7,15 +7,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Simd, f32x8, i32x8, prelude::*};
 use num_complex::Complex32;
 
-use super::banded::{
-    Banded, Bank, Grid, Kernel, Method, Needs, Octave, Probe, Tap, TimeKernel, fill_taps,
-};
+use super::banded::{Banded, Bank, Grid, Kernel, Method, Needs, Octave, Probe, TimeKernel};
 use super::cqt::{HAMMING_ALPHA, Hamming};
 use super::engine::Request;
 use super::fft::{Ffts, Lengths};
-use super::math::{Phase, phase, sin};
+use super::math::{floats, integers, phase, sin};
 use crate::Setting;
 use crate::dsp::LANES;
 
@@ -119,13 +118,14 @@ impl SpectralKernel {
 
     /// The window's spectrum, `offset` from its centre; zero where it is under the threshold.
     #[inline(always)]
-    fn lobe(&self, offset: Phase, lane: usize) -> f32 {
-        let (len, taper) = (2 * self.temporal.reach[lane] + 1, self.temporal.taper[lane]);
-        let sides =
-            dirichlet(offset.wrapping_sub(taper), len) + dirichlet(offset.wrapping_add(taper), len);
-        let value = HAMMING_ALPHA * dirichlet(offset, len) + 0.5 * (1.0 - HAMMING_ALPHA) * sides;
+    fn lobe<S: Simd>(&self, simd: S, offset: i32x8<S>) -> f32x8<S> {
+        let len = integers(simd, &self.temporal.reach) * 2 + 1;
+        let taper = integers(simd, &self.temporal.taper);
+        let sides = dirichlet(offset - taper, len) + dirichlet(offset + taper, len);
+        let value = dirichlet(offset, len) * HAMMING_ALPHA + sides * (0.5 - 0.5 * HAMMING_ALPHA);
         // The threshold applies to the kernel as Brown scales it, divided by its length.
-        if value.abs() > self.threshold * len as f32 { value } else { 0.0 }
+        let kept = value.abs().simd_gt(len.to_float::<f32x8<S>>() * self.threshold);
+        kept.select(value, f32x8::splat(simd, 0.0))
     }
 }
 
@@ -135,29 +135,22 @@ impl Kernel for SpectralKernel {
     }
 
     #[inline(always)]
-    fn fill(&self, first: usize, taps: &mut [Tap]) {
+    fn tap<S: Simd>(&self, simd: S, bin: i32) -> [f32x8<S>; 2] {
         let per_bin = 1.0 / self.frame_len as f64;
-        fill_taps(
-            first,
-            taps,
-            #[inline(always)]
-            |bin, lane| {
-                let is_own_image = bin == 0 || bin as usize == self.frame_len / 2;
-                let share = if is_own_image { 0.5 } else { 1.0 };
-                let gain = share * per_bin as f32 * self.temporal.gain[lane];
-                let (bin, carrier) = (phase(f64::from(bin) * per_bin), self.temporal.carrier[lane]);
-                let own = self.lobe(bin.wrapping_sub(carrier), lane);
-                let image = self.lobe(bin.wrapping_add(carrier), lane);
-                [gain * (own + image), gain * (own - image)]
-            },
-        );
+        let is_own_image = bin == 0 || bin as usize == self.frame_len / 2;
+        let share = if is_own_image { 0.5 } else { 1.0 };
+        let gain = floats(simd, &self.temporal.gain) * (share * per_bin) as f32;
+        let bin = i32x8::splat(simd, phase(f64::from(bin) * per_bin));
+        let carrier = integers(simd, &self.temporal.carrier);
+        let (own, image) = (self.lobe(simd, bin - carrier), self.lobe(simd, bin + carrier));
+        [gain * (own + image), gain * (own - image)]
     }
 }
 
 /// The spectrum of an odd number `len` of ones.
 #[inline(always)]
-fn dirichlet(phase: Phase, len: i32) -> f32 {
+fn dirichlet<S: Simd>(phase: i32x8<S>, len: i32x8<S>) -> f32x8<S> {
     // An odd angle is never zero.
-    let half = (phase >> 1) | 1;
-    sin(half.wrapping_mul(len)) / sin(half)
+    let half = (phase >> 1u32) | 1;
+    sin(half * len) / sin(half)
 }

@@ -23,25 +23,15 @@ const PIECE_TAPS: usize = 256;
 const UNROLL: usize = 4;
 
 /// The weights on the two parts of one input.
-pub(crate) type Tap = [Lanes; 2];
+type Tap = [Lanes; 2];
 
 /// The recipe for the kernels of eight probes.
 pub(crate) trait Kernel: Debug + Send {
     /// The inputs that have a weight.
     fn inputs(&self) -> Range<usize>;
 
-    /// Writes the taps from input `first` on. Must be `#[inline(always)]`, to be vectorised.
-    fn fill(&self, first: usize, taps: &mut [Tap]);
-}
-
-/// Sets each tap to `weights(input, lane)`.
-#[inline(always)]
-pub(crate) fn fill_taps(first: usize, taps: &mut [Tap], weights: impl Fn(i32, usize) -> [f32; 2]) {
-    for (index, [even, odd]) in taps.iter_mut().enumerate() {
-        for lane in 0..LANES {
-            [even.0[lane], odd.0[lane]] = weights((first + index) as i32, lane);
-        }
-    }
+    /// The weights on one input's two parts. Must be `#[inline(always)]`, to use the vectors.
+    fn tap<S: Simd>(&self, simd: S, input: i32) -> [f32x8<S>; 2];
 }
 
 #[derive(Debug)]
@@ -142,7 +132,13 @@ impl<K: Kernel> Bank<K> {
 
 #[inline(never)]
 fn fill<K: Kernel>(simd: Level, kernel: &K, first: usize, taps: &mut [Tap]) {
-    dispatch!(simd, _ => kernel.fill(first, taps));
+    dispatch!(simd, simd => {
+        for (index, [even, odd]) in taps.iter_mut().enumerate() {
+            let tap = kernel.tap(simd, (first + index) as i32);
+            even.store(tap[0]);
+            odd.store(tap[1]);
+        }
+    });
 }
 
 #[inline(always)]

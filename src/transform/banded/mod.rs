@@ -7,7 +7,7 @@ mod bank;
 mod direct;
 mod grid;
 
-pub(super) use bank::{Bank, Kernel, Tap, fill_taps};
+pub(super) use bank::{Bank, Kernel};
 pub(super) use direct::{Direct, TimeKernel};
 pub(super) use grid::{Grid, Needs, Octave, Probe};
 

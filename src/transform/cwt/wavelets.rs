@@ -8,14 +8,14 @@ use std::f32::consts::PI;
 use std::f64::consts::{SQRT_2, TAU};
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch, f32x8, prelude::*};
 
 use super::morlet_sigma_windows;
 use crate::dsp::LANES;
 use crate::settings::Wavelet;
-use crate::transform::banded::{Kernel, Needs, Probe, Tap, TimeKernel, fill_taps};
+use crate::transform::banded::{Kernel, Needs, Probe, TimeKernel};
 use crate::transform::engine::{HALF_POWER_SHARE, Request};
-use crate::transform::math::{Phase, cos, gaussian, phase, sin};
+use crate::transform::math::{Phase, cos, floats, gaussian, integers, phase, sin};
 
 /// A sinc is 3 dB down at this share of the way to its first zero.
 const SINC_HALF_POWER: f64 = 0.4422;
@@ -25,7 +25,6 @@ const TAPER_NARROWING: f64 = 0.32;
 const HAAR_HALF_PERIODS: f64 = 0.371;
 /// Its partner, a square wave of `-1, 1, 1, -1`, does so when it is this much longer.
 const HAAR_PARTNER_STRETCH: f32 = 1.547;
-const CALIBRATION_TAPS: usize = 16;
 
 /// A wavelet's size, as a unit of time and a number of those units on either side of the centre.
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +112,7 @@ impl TimeKernel for Wavelets {
             gains: [unit_samples.map(|samples| (2.0 / (area_units * samples)) as f32); 2],
         };
         if matches!(wavelet, Wavelet::MexicanHat | Wavelet::Haar) {
-            dispatch!(Level::new(), _ => wavelets.calibrate());
+            dispatch!(Level::new(), simd => wavelets.calibrate(simd));
         }
         wavelets
     }
@@ -123,97 +122,57 @@ impl Wavelets {
     /// In the treble a real wavelet has only a few samples, so its continuous form says little
     /// about it. This measures the taps, and gives them no mean and unit gain at their frequency.
     #[inline(always)]
-    fn calibrate(&mut self) {
-        self.gains = [[1.0; LANES]; 2];
-        let (mut sum, mut even, mut odd) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-        let mut taps = [Tap::default(); CALIBRATION_TAPS];
-        for first in (1..self.len).step_by(CALIBRATION_TAPS) {
-            let taps = &mut taps[..CALIBRATION_TAPS.min(self.len - first)];
-            self.fill_real(first, taps);
-            for (n, tap) in (first as i32..).zip(taps) {
-                for lane in 0..LANES {
-                    let carrier = self.carrier[lane].wrapping_mul(n);
-                    sum[lane] += 2.0 * tap[0].0[lane];
-                    even[lane] += 2.0 * tap[0].0[lane] * (cos(carrier) - 1.0);
-                    odd[lane] += 2.0 * tap[1].0[lane] * sin(carrier);
-                }
-            }
+    fn calibrate<S: Simd>(&mut self, simd: S) {
+        let [mut sum, mut even, mut odd] = [f32x8::splat(simd, 0.0); 3];
+        for n in 1..self.len as i32 {
+            let (tap, carrier) = (self.real(simd, n), integers(simd, &self.carrier) * n);
+            sum += tap[0];
+            even += tap[0] * (cos(carrier) - 1.0);
+            odd += tap[1] * sin(carrier);
         }
-        for lane in 0..LANES {
-            self.centre[lane] = -sum[lane];
-            self.gains[0][lane] = 1.0 / even[lane];
-            // No odd kernel answers at the Nyquist frequency, so its gain is limited there.
-            self.gains[1][lane] = 1.0 / odd[lane].max(0.125 * even[lane]);
-        }
+        // Each tap stands for two samples.
+        let half = f32x8::splat(simd, 0.5);
+        (sum * -2.0).store_array(&mut self.centre);
+        (half / even).store_array(&mut self.gains[0]);
+        // No odd kernel answers at the Nyquist frequency, so its gain is limited there.
+        (half / odd.max(even * 0.125)).store_array(&mut self.gains[1]);
     }
 
+    /// Morlet's or Shannon's wavelet.
     #[inline(always)]
-    fn fill_real(&self, first: usize, taps: &mut [Tap]) {
-        if self.wavelet == Wavelet::Haar {
-            fill_taps(
-                first,
-                taps,
-                #[inline(always)]
-                |n, lane| self.haar(n, lane),
-            );
+    fn complex<S: Simd>(&self, simd: S, n: i32) -> [f32x8<S>; 2] {
+        let time = floats(simd, &self.units_per_sample) * n as f32;
+        let envelope = if self.wavelet == Wavelet::Morlet {
+            gaussian(time)
         } else {
-            fill_taps(
-                first,
-                taps,
-                #[inline(always)]
-                |n, lane| self.mexican_hat(n, lane),
-            );
+            // Cut off bluntly, the sinc would ripple across its band and leak outside it.
+            let root = (time * time).mul_add(-1.0 / (self.reach_units * self.reach_units), 1.0);
+            sin(integers(simd, &self.sinc) * n) / (time * PI) * (root * root * root)
+        };
+        let (envelope, carrier) = (self.cut(time, envelope), integers(simd, &self.carrier) * n);
+        [envelope * cos(carrier), envelope * sin(carrier)]
+    }
+
+    /// The Mexican hat or Haar's wavelet, and its partner.
+    #[inline(always)]
+    fn real<S: Simd>(&self, simd: S, n: i32) -> [f32x8<S>; 2] {
+        if self.wavelet == Wavelet::Haar {
+            let half = floats(simd, &self.unit_samples);
+            let partner_half = half * HAAR_PARTNER_STRETCH;
+            let partner = covered(partner_half * 0.5, n) * 2.0 - covered(partner_half, n);
+            return [partner, covered(half, n)];
         }
-    }
-
-    #[inline(always)]
-    fn morlet(&self, n: i32, lane: usize) -> [f32; 2] {
-        let time = n as f32 * self.units_per_sample[lane];
-        self.modulated(self.cut(time, gaussian(time)), n, lane)
-    }
-
-    #[inline(always)]
-    fn shannon(&self, n: i32, lane: usize) -> [f32; 2] {
-        let time = n as f32 * self.units_per_sample[lane];
-        // Cut off bluntly, the sinc would ripple across its band and leak outside it.
-        let root = 1.0 - (time * time) * (1.0 / (self.reach_units * self.reach_units));
-        let sinc = sin(self.sinc[lane].wrapping_mul(n)) / (PI * time);
-        self.modulated(self.cut(time, sinc * root * root * root), n, lane)
-    }
-
-    /// Its partner is the mean of the Gaussian's first and third derivatives, whose spectrum
-    /// touches the hat's at the peak.
-    #[inline(always)]
-    fn mexican_hat(&self, n: i32, lane: usize) -> [f32; 2] {
-        let time = n as f32 * self.units_per_sample[lane];
+        // The hat's partner is the mean of the Gaussian's first and third derivatives, whose
+        // spectrum touches the hat's at the peak.
+        let time = floats(simd, &self.units_per_sample) * n as f32;
         let bell = self.cut(time, gaussian(time));
-        let partner = (5.0 - time * time) * time * (0.25 * SQRT_2) as f32;
-        self.scaled([(1.0 - time * time) * bell, partner * bell], n, lane)
+        let partner = time.mul_add(-time, 5.0) * time * (0.25 * SQRT_2) as f32;
+        [time.mul_add(-time, 1.0) * bell, partner * bell]
     }
 
     #[inline(always)]
-    fn haar(&self, n: i32, lane: usize) -> [f32; 2] {
-        let half = self.unit_samples[lane];
-        let partner_half = HAAR_PARTNER_STRETCH * half;
-        let partner = 2.0 * covered(0.5 * partner_half, n) - covered(partner_half, n);
-        self.scaled([partner, covered(half, n)], n, lane)
-    }
-
-    #[inline(always)]
-    fn cut(&self, time: f32, value: f32) -> f32 {
-        if time <= self.reach_units { value } else { 0.0 }
-    }
-
-    #[inline(always)]
-    fn modulated(&self, envelope: f32, n: i32, lane: usize) -> [f32; 2] {
-        let carrier = self.carrier[lane].wrapping_mul(n);
-        self.scaled([envelope * cos(carrier), envelope * sin(carrier)], n, lane)
-    }
-
-    #[inline(always)]
-    fn scaled(&self, parts: [f32; 2], n: i32, lane: usize) -> [f32; 2] {
-        let [even, odd] = if n == 0 { [self.centre[lane], 0.0] } else { parts };
-        [even * self.gains[0][lane], odd * self.gains[1][lane]]
+    fn cut<S: Simd>(&self, time: f32x8<S>, value: f32x8<S>) -> f32x8<S> {
+        time.simd_le(self.reach_units).select(value, f32x8::splat(time.simd, 0.0))
     }
 }
 
@@ -223,27 +182,18 @@ impl Kernel for Wavelets {
     }
 
     #[inline(always)]
-    fn fill(&self, first: usize, taps: &mut [Tap]) {
-        match self.wavelet {
-            Wavelet::Morlet => fill_taps(
-                first,
-                taps,
-                #[inline(always)]
-                |n, lane| self.morlet(n, lane),
-            ),
-            Wavelet::Shannon => fill_taps(
-                first,
-                taps,
-                #[inline(always)]
-                |n, lane| self.shannon(n, lane),
-            ),
-            Wavelet::MexicanHat | Wavelet::Haar => self.fill_real(first, taps),
-        }
+    fn tap<S: Simd>(&self, simd: S, n: i32) -> [f32x8<S>; 2] {
+        let [even, odd] = match self.wavelet {
+            _ if n == 0 => [floats(simd, &self.centre), f32x8::splat(simd, 0.0)],
+            Wavelet::Morlet | Wavelet::Shannon => self.complex(simd, n),
+            Wavelet::MexicanHat | Wavelet::Haar => self.real(simd, n),
+        };
+        [even * floats(simd, &self.gains[0]), odd * floats(simd, &self.gains[1])]
     }
 }
 
 /// How much of sample `n` lies before `edge`.
 #[inline(always)]
-fn covered(edge: f32, n: i32) -> f32 {
-    (edge + 0.5 - n as f32).clamp(0.0, 1.0)
+fn covered<S: Simd>(edge: f32x8<S>, n: i32) -> f32x8<S> {
+    (edge + (0.5 - n as f32)).max(0.0).min(1.0)
 }

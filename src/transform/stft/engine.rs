@@ -1,6 +1,6 @@
 //! The STFT as a spectrogram, on a log or linear axis.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 use num_complex::Complex32;
 
 use super::window::fill_window;
@@ -200,7 +200,7 @@ impl Engine for StftEngine {
         self.layout = Layout::new(request);
         let Layout { axis, level, window_len, rate_hz, instants, .. } = self.layout;
         let window = &mut self.window[..window_len];
-        dispatch!(self.simd, _ => fill_window(request.settings.stft_window(), window));
+        fill_window(self.simd, request.settings.stft_window(), window);
         let sums = window.chunks(8 * LANES).map(|chunk| f64::from(chunk.iter().sum::<f32>()));
         let gain = (2.0 / sums.sum::<f64>()) as f32;
         window.iter_mut().for_each(|weight| *weight *= gain);

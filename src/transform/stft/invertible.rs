@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use fearless_simd::Level;
 use num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
@@ -65,7 +66,7 @@ impl Stft {
             return Err(Error::value("the hop", "at least 1 sample", hop_samples));
         }
         let mut weights = vec![0.0; window_samples];
-        fill_window(window, &mut weights);
+        fill_window(Level::new(), window, &mut weights);
         let weights: Vec<f64> = weights.into_iter().map(f64::from).collect();
         // A hop longer than the window has one place, at least, that no window covers.
         let coverage: Vec<f64> = (0..hop_samples.min(window_samples + 1))
