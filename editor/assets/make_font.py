@@ -6,9 +6,9 @@ Usage: python make_font.py Inter-Medium.otf   (needs fonttools)
 import sys
 from pathlib import Path
 
-from fontTools import subset  # type: ignore[import-untyped]
-from fontTools.pens.t2CharStringPen import T2CharStringPen  # type: ignore[import-untyped]
-from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
+from fontTools import subset
+from fontTools.pens.t2CharStringPen import T2CharStringPen
+from fontTools.ttLib import TTFont
 
 Point = tuple[int, int]
 # Each step is one point for a line or three for a curve, in an em of 2816 units.
@@ -34,7 +34,12 @@ FLAT: list[Contour] = [
         [(430, 2290)],
         [(220, 2290)],
     ],
-    [[(430, 300)], [(430, 940)], [(650, 1200), (950, 1190), (950, 940)], [(950, 720), (720, 500), (430, 300)]],
+    [
+        [(430, 300)],
+        [(430, 940)],
+        [(650, 1200), (950, 1190), (950, 940)],
+        [(950, 720), (720, 500), (430, 300)],
+    ],
 ]
 
 
@@ -50,7 +55,10 @@ def main() -> None:
 
     # Inter has no accidentals, so they take the place of two glyphs that are not kept.
     strings = font["CFF "].cff.topDictIndex[0].CharStrings
-    for code, spare, width, contours in [(0x266F, 0x2605, 1520, SHARP), (0x266D, 0x2606, 1400, FLAT)]:
+    for code, spare, width, contours in [
+        (0x266F, 0x2605, 1520, SHARP),
+        (0x266D, 0x2606, 1400, FLAT),
+    ]:
         name = changes[code] = names[spare]
         old = strings[name]
         pen = T2CharStringPen(width - old.private.nominalWidthX, None)

@@ -30,12 +30,16 @@ impl Host for FixedSettings {
     fn end_gesture(&mut self, _: Setting) {}
 }
 
-/// Two seconds of five-note chords, two a second, with eight harmonics each.
+/// Two seconds of five-note chords, two a second, with eight harmonics each. The top note has
+/// vibrato.
 fn music() -> Vec<f32> {
     let sample = |n: usize| {
         let (root, time_s) = ([45.0, 41.0, 48.0, 43.0][2 * n / RATE_HZ], n as f32 / RATE_HZ as f32);
         let notes_hz = [0.0, 12.0, 19.0, 28.0, 31.0].map(|step| key_to_hz(root + step, 440.0));
-        let tone = |hz: f32| (1..=8).map(move |h| (TAU * hz * h as f32 * time_s).sin() / h as f32);
+        let tone = |hz: f32| {
+            let wobble_s = if hz == notes_hz[4] { 5e-4 * (TAU * 6.0 * time_s).sin() } else { 0.0 };
+            (1..=8).map(move |h| (TAU * hz * h as f32 * (time_s + wobble_s)).sin() / h as f32)
+        };
         0.05 * notes_hz.into_iter().flat_map(tone).sum::<f32>()
     };
     (0..2 * RATE_HZ).map(sample).collect()
@@ -126,8 +130,8 @@ fn main() {
             });
             // Every frame has another zoom, so nothing that was drawn can be kept.
             group.bench_function(format!("zooming/{mode}/{span_s}s"), |bencher| {
-                let mut zoom = |frame: u64| {
-                    let span_s = span_s - 0.01 * (frame % 2) as f64;
+                let mut zoom = |_| {
+                    let span_s = span_s - 0.01 * (instance.position / FRAME_SAMPLES % 2) as f64;
                     instance.set_view(json!({ "mode": mode, "span_s": span_s }));
                     instance.frame(1)
                 };

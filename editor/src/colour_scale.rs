@@ -5,7 +5,7 @@ use egui::{CursorIcon, Id, Rect, Role, Sense, Ui, WidgetInfo};
 use crate::display::Plot;
 use crate::history::{COARSE_COLUMNS, COLUMN_S, Levels, grid};
 use crate::palette::Look;
-use crate::resample::{NO_LEVEL, STEPS_PER_DB, raise};
+use crate::resample::{NO_LEVEL, STEPS_PER_DB, level_to_db, raise};
 use crate::view::{CEILING_LIMITS_DB, FLOOR_LIMITS_DB, View};
 
 const HELP: &str = "The colour of each level. Drag to brighten or darken the picture. Click to fit \
@@ -51,7 +51,9 @@ fn loudest_above_floor_db(plot: &Plot, levels: &Levels, look: Look) -> Option<f3
     let [low, high] = plot.scale.range_hz;
     let rows =
         loudest.into_iter().enumerate().map(|(row, level)| (grid::hz(row as f64) as f32, level));
-    let in_view = rows.filter(|(hz, level)| (low..=high).contains(hz) && *level != NO_LEVEL);
+    let in_view = rows.filter(|(hz, level)| {
+        (low..=high).contains(hz) && level_to_db(*level) > FLOOR_LIMITS_DB[0]
+    });
     in_view
         .map(|(hz, level)| level - look.floor_at(hz))
         .max()

@@ -27,7 +27,7 @@ pub trait Host {
     /// Fills a row, laid out from left to right, with the host's own controls.
     fn toolbar(&mut self, _ui: &mut egui::Ui) {}
 
-    /// A message to show in the window for as long as it is returned.
+    /// A message to show in the window for as long as it is returned, or until it is clicked.
     fn notice(&self) -> Option<String> {
         None
     }

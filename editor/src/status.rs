@@ -23,6 +23,7 @@ pub(crate) struct Status {
     recent_drops: Option<(u64, f64)>,
     /// The outcome of the user's last action, and when it came.
     report: Option<(Result<String, String>, f64)>,
+    dismissed_notice: Option<String>,
     pub(crate) last_saved: Option<PathBuf>,
 }
 
@@ -68,8 +69,11 @@ impl Status {
     ) {
         let now_s = ui.input(|input| input.time);
         let mut room = rect.shrink(8.0);
-        if let Some(notice) = notice {
-            message(ui, &mut room, &notice, theme::WARNING, Sense::hover());
+        self.dismissed_notice.take_if(|dismissed| Some(&*dismissed) != notice.as_ref());
+        if let Some(notice) = notice.filter(|_| self.dismissed_notice.is_none())
+            && message(ui, &mut room, &notice, theme::WARNING, Sense::click())
+        {
+            self.dismissed_notice = Some(notice);
         }
         if let Some((frames, _)) = self.recent_drops {
             let text =
@@ -114,5 +118,9 @@ fn message(ui: &Ui, room: &mut Rect, text: &str, colour: Color32, sense: Sense) 
     room.max.y = rect.top() - 4.0;
     let response = ui.interact(rect, Id::unique(("pitchfall message", text)), sense);
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
-    response.clicked()
+    let dismissed = sense.senses_click() && response.on_hover_text("Click to dismiss.").clicked();
+    if dismissed {
+        ui.ctx().request_repaint();
+    }
+    dismissed
 }

@@ -9,6 +9,8 @@ use crate::history::{FRAME_S, Note};
 const BORDER: Color32 = Color32::from_black_alpha(205);
 /// Closer points add nothing that can be seen.
 const POINT_SPACING: f64 = 3.0;
+/// How far a thinned line may stray, in points.
+const TOLERANCE: f32 = 0.25;
 
 pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
     let notes = scene.history.notes.between(plot.left_s(), plot.right_s() + FRAME_S);
@@ -48,5 +50,21 @@ pub(super) fn contour(note: &Note, plot: &Plot, scene: &Scene) -> Vec<Pos2> {
     if visible.end == runs && points.last().is_some_and(|before| last.x > before.x + 0.01) {
         points.push(last);
     }
+    thin(&mut points);
     points
+}
+
+/// Drops the points inside stretches where the pitch all but holds still. Tessellating lines is the
+/// greater part of a frame's cost.
+fn thin(points: &mut Vec<Pos2>) {
+    let mut kept = 0;
+    for index in 0..points.len() {
+        let holds = |point: Pos2| (point.y - points[kept - 1].y).abs() < TOLERANCE;
+        let next = points.get(index + 1);
+        if !(kept > 0 && holds(points[index]) && next.is_some_and(|&next| holds(next))) {
+            points[kept] = points[index];
+            kept += 1;
+        }
+    }
+    points.truncate(kept);
 }

@@ -55,9 +55,14 @@ pub(super) fn paint_notes(painter: &Painter, plot: &Plot, scene: &Scene) {
             let text = painter.text(at, Align2::LEFT_CENTER, name, theme::SMALL, theme::WELL);
             contour_left = text.right() + 2.0;
         }
-        if view.note_lines && lane.span() >= 5.0 {
+        if view.note_lines && lane.span() >= 5.0 && bar.width() >= 16.0 {
             let mut points = lines::contour(note, plot, scene);
-            points.retain(|point| point.x >= contour_left);
+            // The line starts after the name.
+            let hidden = points.partition_point(|point| point.x <= contour_left);
+            points.drain(..hidden.saturating_sub(1));
+            if let Some(first) = points.first_mut() {
+                first.x = first.x.max(contour_left);
+            }
             contours.push(Shape::line(points, Stroke::new(1.0, Color32::from_white_alpha(215))));
         }
     }

@@ -1,5 +1,7 @@
 //! The current spectrum with its held peaks, and the level scale under it.
 
+use std::ops::Range;
+
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Stroke, pos2};
 
 use super::{Plot, Scale, Scene};
@@ -10,6 +12,7 @@ use crate::resample::{Level, NO_LEVEL, STEPS_PER_DB, Tap};
 use crate::theme;
 
 const ROW_HEIGHT: f32 = 1.5;
+const MOST_ROWS: usize = 400;
 const RIGHT_MARGIN: f32 = 8.0;
 /// The curve falls this fast, and so still shows a hit that came between two screen frames.
 const RELEASE_DB_PER_S: f32 = 500.0;
@@ -41,7 +44,8 @@ impl Spectrum {
         time_s: f64,
     ) {
         let rect = painter.clip_rect();
-        self.prepare(plot.scale, (rect.height() / ROW_HEIGHT) as usize, palette.look);
+        let rows = ((rect.height() / ROW_HEIGHT) as usize).min(MOST_ROWS);
+        self.prepare(plot.scale, rows, palette.look);
         for (_, x) in ticks(rect, palette.look) {
             painter.vline(x, rect.y_range(), (plot.hairline(), theme::CHROME));
         }
@@ -100,9 +104,23 @@ fn raise_lowered(levels: &mut [Level], others: &[Level], by_db: f32) {
     }
 }
 
+/// Runs of rows with the column to read them from. Each band's newest column is later than that of
+/// the band below, which would make a cliff of every attack; so the time rises in small steps.
+fn ramps(history: &Levels, time_s: f64) -> Vec<(Range<usize>, i64)> {
+    let mut steps: Vec<(Range<usize>, i64)> = Vec::new();
+    for (rows, newest) in history.runs_at(time_s) {
+        let below = steps.last().map_or(newest, |step| step.1);
+        let count = (newest - below).clamp(1, rows.len() as i64) as usize;
+        let edge = |step: usize| rows.start + rows.len() * step / count;
+        let column = |step: usize| newest - (count - 1 - step) as i64;
+        steps.extend((0..count).map(|step| (edge(step)..edge(step + 1), column(step))));
+    }
+    steps
+}
+
 fn released(history: &Levels, time_s: f64) -> Vec<Level> {
     let mut levels = vec![NO_LEVEL; grid::ROWS];
-    for (rows, newest) in history.runs_at(time_s) {
+    for (rows, newest) in ramps(history, time_s) {
         for age in 0..(RELEASE_S / COLUMN_S) as i64 {
             let fallen_db = age as f32 * COLUMN_S as f32 * RELEASE_DB_PER_S;
             let older = &history.column(newest - age)[rows.clone()];

@@ -158,6 +158,11 @@ fn the_hosts_toolbar_and_notice_are_shown() {
     rig.harness.step();
     assert!(rig.centre_of("Open").y < rig.layout().whole.top());
     assert!(rig.layout().picture.contains(rig.centre_of("No sound card")));
+    rig.click("No sound card");
+    assert_eq!(rig.text("No sound card"), None);
+    rig.host().notice = Some("The device is gone".to_owned());
+    rig.harness.step();
+    assert!(rig.text("The device is gone").is_some());
 }
 
 #[test]
