@@ -26,7 +26,8 @@ impl App {
         link: Arc<Link>,
         context: GuiContext,
     ) -> Self {
-        Self { editor, host: ParameterHost { params, link, context, gestures: Vec::new() } }
+        let host = ParameterHost { params, link, context, gestures: Vec::new() };
+        Self { editor, host }
     }
 
     /// Takes the size and view of a state that was just loaded; otherwise keeps them for saving.
@@ -52,6 +53,7 @@ impl App {
 
 impl NiceEguiApp for App {
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        self.host.link.drawn.store(true, Relaxed);
         // The corner is for hosts whose own frame cannot be dragged.
         ResizableWindow::new("pitchfall")
             .min_size(MIN_SIZE.into())

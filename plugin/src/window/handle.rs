@@ -6,15 +6,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 use nice_plug_egui::EguiEditorHandle;
-use nice_plug_egui::baseview::{Error, Window};
+use nice_plug_egui::baseview::{Error, Window, WindowWaker};
 
-use super::Link;
+use super::{IS_X11, Link};
 use crate::params::PitchfallParams;
 
 pub(crate) struct Handle {
     egui: EguiEditorHandle,
     params: Arc<PitchfallParams>,
     link: Arc<Link>,
+    waker: WindowWaker,
 }
 
 impl Handle {
@@ -22,10 +23,20 @@ impl Handle {
         egui: EguiEditorHandle,
         params: Arc<PitchfallParams>,
         link: Arc<Link>,
+        waker: WindowWaker,
     ) -> Self {
         // Not left to `show`: some hosts embed a window and never call that.
         link.set_shown(true);
-        Self { egui, params, link }
+        Self { egui, params, link, waker }
+    }
+
+    /// A host that renders on its main thread gets here from within the audio callback, so this
+    /// must not allocate or lock, as asking egui would.
+    fn repaint(&self) {
+        self.egui.state_changed();
+        if IS_X11 && self.link.drawn.load(Relaxed) {
+            self.waker.request_poll();
+        }
     }
 
     /// Hosts ask for the size straight after changing it, before the next frame is drawn.
@@ -54,7 +65,10 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
-        self.egui.set_parent(parent, window).inspect(|()| self.record_size(window))
+        self.egui.set_parent(parent, window)?;
+        self.record_size(window);
+        // Mapped at once, before a resize of the parent can ask for a redraw.
+        if IS_X11 { self.egui.show(window) } else { Ok(()) }
     }
 
     fn show(&self, window: &Window) -> Result<(), Error> {
@@ -84,14 +98,14 @@ impl EditorHandle for Handle {
     }
 
     fn state_changed(&self) {
-        self.egui.state_changed();
+        self.repaint();
     }
 
-    fn param_value_changed(&self, id: &str, normalized: f32) {
-        self.egui.param_value_changed(id, normalized);
+    fn param_value_changed(&self, _id: &str, _normalized: f32) {
+        self.repaint();
     }
 
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.egui.param_modulation_changed(id, offset);
+    fn param_modulation_changed(&self, _id: &str, _offset: f32) {
+        self.repaint();
     }
 }

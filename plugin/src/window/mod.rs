@@ -6,6 +6,7 @@ mod handle;
 use std::error::Error;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -19,12 +20,20 @@ use self::app::App;
 use self::handle::Handle;
 use crate::params::PitchfallParams;
 
+/// On X11, baseview 0.4 leaves a window black for good if a redraw is asked for before the window
+/// is mapped. The framework's own repaint timer does that whenever a host is slow to show it, so
+/// the timer is put out of reach, and the handle wakes the window instead, once it has drawn.
+const IS_X11: bool = cfg!(all(unix, not(target_os = "macos")));
+const NEVER: Duration = Duration::from_secs(365 * 24 * 3600);
+
 /// What the plugin and its window tell each other, besides the parameters.
 pub(crate) struct Link {
     pub(crate) queue: FrameQueue,
     /// Set once the host has destroyed the plugin, which it may do before closing the window.
     pub(crate) removed: AtomicBool,
     shown: AtomicBool,
+    /// Whether the present window has drawn its first frame.
+    drawn: AtomicBool,
     /// Physical pixels per logical pixel, as last seen.
     system_scale: AtomicF32,
     /// Why nothing is analysed. The audio callback never touches it.
@@ -37,6 +46,7 @@ impl Default for Link {
             queue: FrameQueue::new(),
             removed: AtomicBool::new(false),
             shown: AtomicBool::new(false),
+            drawn: AtomicBool::new(false),
             system_scale: AtomicF32::new(1.0),
             fault: Mutex::new(None),
         }
@@ -103,16 +113,28 @@ impl Editor for Window {
         let zoom = view.scale();
         self.link.discard_frames();
         let editor = pitchfall_editor::Editor::new(self.link.queue.clone(), view);
+        let mut settings =
+            EguiNiceSettings::new().with_tile("Pitchfall").with_resize_hint(self.resize_hint());
+        if IS_X11 {
+            settings.repaint_poll_interval = NEVER;
+        }
+        let (params, link) = (&self.params, &self.link);
+        link.drawn.store(false, Relaxed);
         let spawned = create_egui_editor(
             EguiEditorState::from_size(LogicalSize::new(size[0] / zoom, size[1] / zoom), zoom),
             RepaintNotifier::new(),
-            EguiNiceSettings::new().with_tile("Pitchfall").with_resize_hint(self.resize_hint()),
-            App::new(editor, self.params.clone(), self.link.clone(), gui_context.clone()),
+            settings,
+            App::new(editor, params.clone(), link.clone(), gui_context.clone()),
         )
         .ok_or("the editor could not be created")?
         .spawn(parent, wait_for_parent, fallback_scale_factor, gui_context, host)?;
 
-        let handle = Handle::new(spawned.handle, self.params.clone(), self.link.clone());
+        if IS_X11 {
+            // Any request waits for the window's thread to run. Closed sooner, it would never end.
+            spawned.window.hide()?;
+        }
+        let handle =
+            Handle::new(spawned.handle, params.clone(), link.clone(), spawned.window.waker());
         handle.record_size(&spawned.window);
         Ok(SpawnedEditor { handle, window: spawned.window })
     }
