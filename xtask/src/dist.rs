@@ -31,6 +31,7 @@ pub(crate) fn pack(workspace: &Workspace) -> Result<()> {
             copy(&source.join(name), &folder.join(name))?;
         }
     }
+    copy(&workspace.root.join("editor/assets/OFL.txt"), &folder.join("LICENSE-FONT"))?;
     let notices = licences::third_party_notices(&[APP_PACKAGE, bundle::PACKAGE])?;
     fs::write(folder.join("THIRD-PARTY-LICENSES.txt"), notices)?;
 
