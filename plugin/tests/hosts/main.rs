@@ -1,0 +1,28 @@
+//! The built plugins, loaded as a DAW loads them.
+//!
+//! `cargo xtask test` names the bundles in `PITCHFALL_BUNDLES`. Without it, the library that cargo
+//! built for this test is loaded directly. In a debug build the plugin aborts the process if its
+//! audio callback allocates or frees, so every test here runs under that guard.
+
+#![cfg(target_os = "linux")]
+
+/// Runs each of these generic tests on the CLAP and on the VST3.
+macro_rules! in_both_formats {
+    ($($test:ident),* $(,)?) => {
+        mod clap {
+            $(#[test] fn $test() { super::$test::<crate::rig::Clap>() })*
+        }
+        mod vst3 {
+            $(#[test] fn $test() { super::$test::<crate::rig::Vst3>() })*
+        }
+    };
+}
+
+mod audio;
+mod automation;
+mod long_run;
+mod notes;
+mod other_hosts;
+mod rig;
+mod state;
+mod window;
