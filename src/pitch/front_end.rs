@@ -18,6 +18,10 @@ const LONG_CORNER_HZ: f32 = 400.0;
 const SHORT_FRAME_SAMPLES: usize = 1024;
 const SHORT_CORNER_HZ: f32 = 1200.0;
 
+/// A step is handed on 1/750 s after its spectra are ready, so that with blocks of 64 samples at
+/// 48 kHz no single block bears both them and the detector.
+const HANDOVERS_PER_SECOND: u64 = 750;
+
 /// Every 20 ms, two spectra of the latest sound: a long frame centred 98 ms ago, and a short one
 /// centred 34 ms ago.
 #[derive(Debug)]
@@ -35,6 +39,8 @@ pub(super) struct FrontEnd {
     forgotten: bool,
     position_samples: u64,
     next_step: u64,
+    /// Whether the next step's spectra are ready.
+    analysed: bool,
 }
 
 impl FrontEnd {
@@ -53,6 +59,7 @@ impl FrontEnd {
             forgotten: true,
             position_samples: 0,
             next_step: 0,
+            analysed: false,
         }
     }
 
@@ -76,6 +83,18 @@ impl FrontEnd {
             self.restart();
         }
         let needed = self.resampler.input_needed(step_end(self.next_step));
+        if !self.analysed {
+            self.take_until(needed, block)?;
+            self.analyse();
+        }
+        self.take_until(needed + (self.sample_rate_hz / HANDOVERS_PER_SECOND) as i64, block)?;
+        self.analysed = false;
+        self.next_step += 1;
+        Some(self.next_step - 1)
+    }
+
+    /// `None` if the block runs out first.
+    fn take_until(&mut self, needed: i64, block: &mut Block<'_>) -> Option<()> {
         let missing = (needed - self.position_samples as i64).max(0) as usize;
         let chunk = block.take(missing);
         let [mid, side] = &mut self.inputs;
@@ -85,7 +104,7 @@ impl FrontEnd {
             self.resampled[1].restart(self.resampled[0].end());
         }
         self.position_samples += chunk.len() as u64;
-        (chunk.len() == missing).then(|| self.analyse())
+        (chunk.len() == missing).then_some(())
     }
 
     fn restart(&mut self) {
@@ -93,10 +112,10 @@ impl FrontEnd {
         let step = resampled_position / STEP_SAMPLES as u64;
         self.inputs.iter_mut().for_each(|tape| tape.restart(self.position_samples as i64));
         self.resampled[0].restart(step_end(step));
-        (self.has_side, self.next_step) = (false, step + 1);
+        (self.has_side, self.analysed, self.next_step) = (false, false, step + 1);
     }
 
-    fn analyse(&mut self) -> u64 {
+    fn analyse(&mut self) {
         let tapes = self.inputs.iter().zip(&mut self.resampled);
         for (input, resampled) in tapes.take(1 + usize::from(self.has_side)) {
             self.resampler.run(input, resampled, STEP_SAMPLES);
@@ -108,8 +127,7 @@ impl FrontEnd {
                 self.source.copy(signal, mid, side, mid.end() - frame.len() as i64, frame);
             });
         }
-        self.next_step += 1;
-        self.next_step - 1
+        self.analysed = true;
     }
 }
 

@@ -4,13 +4,13 @@ use std::f32::consts::PI;
 use std::fmt;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch, f32x8, prelude::*};
 use num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::estimate::{MAX_PEAKS, Peak, Peaks};
 use super::resampler::RATE_HZ;
-use crate::dsp::Lanes;
+use crate::dsp::{LANES, Lanes};
 use crate::transform::iir::{BinFilter, Passes, filter_bins, settling_bins};
 
 /// Above this the resampler lets aliases through.
@@ -37,6 +37,7 @@ pub(super) struct View {
     /// For each of two signals: a bin, and the bin times its number.
     bins: Vec<[Lanes; 1]>,
     power: Vec<f32>,
+    maxima: Vec<usize>,
     peaks: Peaks,
     simd: Level,
 }
@@ -70,6 +71,7 @@ impl View {
             poles,
             gains,
             power: vec![0.0; used],
+            maxima: vec![0; used],
             peaks: Peaks::new(),
             simd: Level::new(),
         }
@@ -123,11 +125,9 @@ impl View {
     fn find_peaks(&mut self, threshold: f32) -> bool {
         self.peaks.clear();
         let bin_hz = self.bin_hz();
-        for (before, around) in self.power.windows(3).enumerate() {
-            let (bin, power) = (before + 1, around[1]);
-            if !((power > threshold) & (power > around[0]) & (power >= around[2])) {
-                continue;
-            }
+        let count = dispatch!(self.simd, simd => list_maxima(simd, &self.power, threshold, &mut self.maxima));
+        for &bin in &self.maxima[..count] {
+            let power = self.power[bin];
             // The peak is a cusp, which parabolas fit badly; its phase gives the frequency.
             let [Lanes(v)] = self.bins[MARGIN_BELOW + bin];
             let exact_bin = (v[0] * v[2] + v[1] * v[3] + v[4] * v[6] + v[5] * v[7]) / power;
@@ -145,4 +145,24 @@ impl View {
         }
         true
     }
+}
+
+/// Writes the bins that stand above their neighbours and the threshold, and returns their count.
+#[inline(always)]
+fn list_maxima<S: Simd>(simd: S, power: &[f32], threshold: f32, maxima: &mut [usize]) -> usize {
+    let mut count = 0;
+    for (index, around) in power.windows(LANES + 2).step_by(LANES).enumerate() {
+        let below = f32x8::from_slice(simd, &around[..LANES]).max(threshold);
+        let centre = f32x8::from_slice(simd, &around[1..=LANES]);
+        let above = f32x8::from_slice(simd, &around[2..]);
+        let mut lanes = (centre.simd_gt(below) & centre.simd_ge(above)).to_bitmask();
+        // At most every other bin is a maximum. Always writing that many avoids a branch.
+        let found = lanes.count_ones() as usize;
+        for maximum in &mut maxima[count..count + LANES / 2] {
+            *maximum = index * LANES + 1 + lanes.trailing_zeros() as usize;
+            lanes &= lanes.wrapping_sub(1);
+        }
+        count += found;
+    }
+    count
 }

@@ -4,8 +4,8 @@ use std::f32::consts::LOG10_2;
 
 use crate::dsp::log2;
 use crate::pitch::front_end::FrontEnd;
+use crate::pitch::key_to_hz;
 use crate::pitch::view::View;
-use crate::pitch::{hz_to_key, key_to_hz};
 
 pub(super) const ROWS_PER_SEMITONE: usize = 3;
 pub(super) const SEMITONES: usize = 100;
@@ -116,7 +116,8 @@ fn spread_peaks(view: &View, floor_db: f32) -> Rows {
     let mut rows = [0.0f32; ROWS];
     for peak in view.peaks() {
         let level = (decibels(peak.amplitude * peak.amplitude) - floor_db) / RANGE_DB;
-        let row = (hz_to_key(peak.hz, A4_HZ) - FIRST_KEY) * ROWS_PER_SEMITONE as f32 + 1.0;
+        let row =
+            (69.0 + 12.0 * log2(peak.hz / A4_HZ) - FIRST_KEY) * ROWS_PER_SEMITONE as f32 + 1.0;
         let below = row as usize;
         if row >= 0.0 && below + 1 < ROWS {
             let share = row - below as f32;

@@ -71,7 +71,7 @@ impl Network {
         let mut widest = (0, 0);
         let mut layer = |inputs: Vec<usize>, (weights, biases): (Vec<f32>, Vec<f32>), rectify| {
             widest = (widest.0.max(inputs.len()), widest.1.max(weights.len() / inputs.len()));
-            Layer::new(inputs, &weights, &biases, rectify)
+            Layer::new(&inputs, &weights, &biases, rectify)
         };
         let mut stage = |layer: Layer| Stage { rows: rows.take(layer.units()), layer };
         let own = |rows: &Range<usize>| rows.clone().map(start_of);
@@ -95,7 +95,7 @@ impl Network {
             out,
             largest_rows,
             buffer: vec![0.0; start_of(rows.0)],
-            packed: vec![Lanes::default(); 3 * widest.0],
+            packed: vec![Lanes::default(); widest.0 + 1],
             units: vec![[0.0; KEYS]; widest.1],
             simd,
         }
@@ -230,7 +230,7 @@ mod tests {
                 }
             }
             assert_eq!(outputs.len(), expected.len());
-            // On another processor a few features round to the next byte.
+            // The layers round to 16 bits, and on another processor a few features do so differently.
             let error =
                 outputs.iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
             assert!(error < 0.05, "{simd:?} is off by {error}");

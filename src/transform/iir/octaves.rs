@@ -176,7 +176,7 @@ impl Engine for IirCqt {
             if !batch.bands.is_empty() {
                 batch.slots = if index == 0 { layout.slots() } else { 0..layout.rows_per_band };
                 let used_bins = self.readout.bins(&batch.slots);
-                dispatch!(self.simd, _ => batch.design(&layout, design, self.passes, used_bins));
+                batch.design(&layout, design, self.passes, used_bins);
             }
         }
 
@@ -210,16 +210,13 @@ impl Engine for IirCqt {
 }
 
 impl Batch {
-    #[inline(always)]
     fn design(&mut self, layout: &Layout, design: ConstantQ, passes: Passes, used: Range<isize>) {
-        let mut max_half_widths = [0.0; LANES];
-        for (lane, width) in max_half_widths.iter_mut().enumerate() {
-            *width = layout.max_half_width((self.bands.start + lane).min(self.bands.end - 1));
-        }
-        // The first lane has the narrowest windows, and so the slowest poles.
+        // Only the lowest band meets the longest window, so the others share their filters.
+        let [first_limit, other_limit] =
+            [0, 1].map(|lane| layout.max_half_width(self.bands.start + lane));
         let frame_len = layout.frame_len();
         let [below, above] = [used.start, used.end].map(|bin| {
-            let settling = settling_bins(design.filter(bin as f32, max_half_widths[0]).pole);
+            let settling = settling_bins(design.filter(bin as f32, first_limit).pole);
             (settling * (3 + passes as usize) / 4 + 2).min(frame_len / 3) as isize
         });
         self.first_bin = used.start - below;
@@ -229,10 +226,11 @@ impl Batch {
         let scale = (0.5 / frame_len as f32).powf(1.0 / passes as usize as f32);
         for (index, (poles, gains)) in self.poles.iter_mut().zip(&mut self.gains).enumerate() {
             let bin = (self.first_bin + index as isize) as f32;
-            for (lane, &max_half_width) in max_half_widths.iter().enumerate() {
-                let filter = design.filter(bin, max_half_width);
-                poles.0[lane] = filter.pole;
-                gains.0[lane] = filter.gain * scale;
+            let others = design.filter(bin, other_limit);
+            (poles.0, gains.0) = ([others.pole; LANES], [others.gain * scale; LANES]);
+            if self.bands.start == 0 {
+                let first = design.filter(bin, first_limit);
+                (poles.0[0], gains.0[0]) = (first.pole, first.gain * scale);
             }
         }
     }

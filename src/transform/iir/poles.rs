@@ -101,7 +101,7 @@ impl ConstantQ {
     }
 }
 
-/// A Padé approximant, within 1e-5 up to 1.2, which vectorises where the library's does not.
+/// A Padé approximant, within 1e-5 up to 1.2, and several times faster than the library's.
 #[inline(always)]
 fn tan(x: f32) -> f32 {
     let x2 = x * x;

@@ -36,6 +36,8 @@ pub(super) struct Readout {
     /// The first point of each slot, and one entry more.
     starts: Vec<u32>,
     first_slot: isize,
+    /// The real and the imaginary parts of the first lane's bins.
+    lowest_band: [Vec<f32>; 2],
     power: Vec<Lanes>,
     /// Power times instantaneous frequency in bins, for sharpening.
     moment: Vec<Lanes>,
@@ -60,6 +62,7 @@ impl Readout {
             points: Vec::with_capacity(max_points),
             starts: Vec::with_capacity(max_slots + 1),
             first_slot: 0,
+            lowest_band: [vec![0.0; max_frame_len], vec![0.0; max_frame_len]],
             power: vec![Lanes::default(); max_points],
             moment: vec![Lanes::default(); max_points],
         }
@@ -113,7 +116,13 @@ impl Readout {
         weighted: Option<&[Bin]>,
         is_first_signal: bool,
     ) {
-        let range = self.points(slots);
+        let mut range = self.points(slots);
+        // The other lanes need one point below their rows, to tell whether the first is a peak.
+        if slots.start < -1 && weighted.is_none() {
+            let own = self.points(&(slots.start..slots.end.min(-1)));
+            range.start = own.end;
+            self.read_lowest_band(simd, own, (bins, first_bin), is_first_signal);
+        }
         let sums = self.power[range.clone()].iter_mut().zip(&mut self.moment[range.clone()]);
         let zero = f32x8::splat(simd, 0.0);
         for (point, (power, moment)) in self.points[range].iter().zip(sums) {
@@ -127,6 +136,33 @@ impl Readout {
                 let before = if is_first_signal { zero } else { moment.load(simd) };
                 moment.store(re.mul_add(by_re, im.mul_add(by_im, before)));
             }
+        }
+    }
+
+    /// Most points lie below the shared slots and serve one lane, so there the taps fill the lanes.
+    #[inline(always)]
+    fn read_lowest_band<S: Simd>(
+        &mut self,
+        simd: S,
+        range: Range<usize>,
+        (bins, first_bin): (&[Bin], isize),
+        is_first_signal: bool,
+    ) {
+        let [real, imaginary] = &mut self.lowest_band;
+        let len = (self.points[range.end - 1].first_bin as isize - first_bin) as usize + TAPS;
+        for ([re, im], out) in bins[..len].iter().zip(real.iter_mut().zip(imaginary.iter_mut())) {
+            (*out.0, *out.1) = (re.0[0], im.0[0]);
+        }
+        let (real, imaginary) = (&real[..len], &imaginary[..len]);
+        for (point, power) in self.points[range.clone()].iter().zip(&mut self.power[range]) {
+            let taps = f32x8::load_array_ref(simd, &self.taps[point.phase as usize]);
+            let start = (point.first_bin as isize - first_bin) as usize;
+            let re = (f32x8::from_slice(simd, &real[start..start + TAPS]) * taps).split();
+            let im = (f32x8::from_slice(simd, &imaginary[start..start + TAPS]) * taps).split();
+            let (low, high) = (re.0 + re.1).interleave(im.0 + im.1);
+            let [a, b, c, d] = (low + high).to_array();
+            let before = if is_first_signal { 0.0 } else { power.0[0] };
+            power.0[0] = (a + c) * (a + c) + (b + d) * (b + d) + before;
         }
     }
 

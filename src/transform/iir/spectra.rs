@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt;
 use std::sync::Arc;
 
-use fearless_simd::{Simd, f32x8, prelude::*};
+use fearless_simd::{Simd, f32x4, f32x8, prelude::*};
 use num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
@@ -121,25 +121,20 @@ impl Spectra {
     #[inline(always)]
     fn transpose<S: Simd>(&mut self, simd: S, len: usize) {
         let by_lane: &[f32] = bytemuck::cast_slice(&self.by_lane);
-        let lanes: [&[[f32; LANES]]; LANES] = std::array::from_fn(|lane| {
-            by_lane[2 * lane * (len + STRIDE_PADDING)..][..2 * len].as_chunks().0
-        });
-        let blocks = self.by_bin[..len].as_flattened_mut().as_chunks_mut::<LANES>().0;
-        for (index, block) in blocks.iter_mut().enumerate() {
-            let mut rows = [f32x8::splat(simd, 0.0); LANES];
-            for (row, lane) in rows.iter_mut().zip(&lanes) {
-                *row = f32x8::load_array_ref(simd, &lane[index]);
-            }
-            // Three perfect shuffles transpose eight rows.
-            for _ in 0..3 {
-                let before = rows;
-                for row in 0..LANES / 2 {
-                    (rows[2 * row], rows[2 * row + 1]) =
-                        before[row].interleave(before[row + LANES / 2]);
-                }
-            }
-            for (out, row) in block.iter_mut().zip(rows) {
-                out.store(row);
+        let stride = 2 * (len + STRIDE_PADDING);
+        let blocks = self.by_bin[..len].as_flattened_mut().as_chunks_mut::<4>().0;
+        // In half vectors, since AVX2 is slow to shuffle across its halves.
+        for (half, lanes) in by_lane.chunks_exact(4 * stride).take(2).enumerate() {
+            let lane = |lane: usize| lanes[lane * stride..][..2 * len].as_chunks::<4>().0;
+            let rows = lane(0).iter().zip(lane(1)).zip(lane(2).iter().zip(lane(3)));
+            for (block, ((a, b), (c, d))) in blocks.iter_mut().zip(rows) {
+                let ac = f32x4::load_array_ref(simd, a).interleave(f32x4::load_array_ref(simd, c));
+                let bd = f32x4::load_array_ref(simd, b).interleave(f32x4::load_array_ref(simd, d));
+                let (first, second) = (ac.0.interleave(bd.0), ac.1.interleave(bd.1));
+                first.0.store_array(&mut block[0].0.as_chunks_mut().0[half]);
+                first.1.store_array(&mut block[1].0.as_chunks_mut().0[half]);
+                second.0.store_array(&mut block[2].0.as_chunks_mut().0[half]);
+                second.1.store_array(&mut block[3].0.as_chunks_mut().0[half]);
             }
         }
     }

@@ -72,12 +72,13 @@ impl Search {
         let zero = f32x8::splat(simd, 0.0);
         let (mut best, mut sum) = (zero, zero);
         let mut best_positions = f32x8::splat(simd, reach as f32);
-        for start in (0..count).step_by(LANES) {
-            let taps = &signal[start..start + 2 * FILTER_REACH * stride + LANES];
-            let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|tap| &taps[tap * stride..][..LANES]);
-            let outer = f32x8::from_slice(simd, a) + f32x8::from_slice(simd, e);
-            let inner = f32x8::from_slice(simd, b) + f32x8::from_slice(simd, d);
-            let value = f32x8::from_slice(simd, c).mul_add(6.0, inner.mul_add(-4.0, outer)).abs();
+        let tap = |tap: usize| signal[tap * stride..].as_chunks::<LANES>().0.iter();
+        let taps = tap(0).zip(tap(4)).zip(tap(1).zip(tap(3))).zip(tap(2));
+        for (((a, e), (b, d)), c) in taps.take(count.div_ceil(LANES)) {
+            let outer = f32x8::load_array_ref(simd, a) + f32x8::load_array_ref(simd, e);
+            let inner = f32x8::load_array_ref(simd, b) + f32x8::load_array_ref(simd, d);
+            let value =
+                f32x8::load_array_ref(simd, c).mul_add(6.0, inner.mul_add(-4.0, outer)).abs();
             let value = positions.simd_lt(count as f32).select(value, zero);
             let better = value.simd_gt(best);
             sum += value;
