@@ -51,3 +51,7 @@ pub use error::Error;
 pub use frame::{LivePartial, PartialFrame, SpectrumFrame, Transport};
 pub use queue::FrameQueue;
 pub use settings::{Setting, Settings};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+mod library_page {}

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-import models
 import numpy as np
+from scipy import fft, signal
+
+import models
 import soundfonts
 from dsp import FRAME_RATE, NOTE_RATE, Rng, Samples, key_to_hz, rms
-from scipy import fft, signal
 
 LOW_PASS = signal.ellip(8, 0.2, 70, 7300, fs=NOTE_RATE, output="sos").astype(np.float32)
 # Stored notes have this RMS over their loudest part, which leaves 16 bits room for peaks.
@@ -45,7 +46,9 @@ class Instrument:
 def measured_key(samples: Samples, key: int) -> float | None:
     """The pitch of the first partials, or None unless the sound is clearly that one note."""
     part = samples[NOTE_RATE // 20 :][: NOTE_RATE * 3 // 4]
-    power = np.abs(fft.rfft(part * signal.get_window(("tukey", 0.3), len(part)), 2 * NOTE_RATE)) ** 2
+    power = (
+        np.abs(fft.rfft(part * signal.get_window(("tukey", 0.3), len(part)), 2 * NOTE_RATE)) ** 2
+    )
     number = np.arange(len(power)) / 2 / key_to_hz(key)
     nearest = np.maximum(np.round(number), 1)
     low = (number > 0.3) & (number < 8.7)
@@ -108,7 +111,9 @@ class Bank:
 
     def __init__(self, folder: Path) -> None:
         self.audio = np.asarray(np.memmap(folder / "notes.i16", np.int16, "r"))
-        self.instruments: list[Instrument] = pickle.loads((folder / "instruments.pickle").read_bytes())
+        self.instruments: list[Instrument] = pickle.loads(
+            (folder / "instruments.pickle").read_bytes()
+        )
 
     def pick(self, rng: Rng, families: str, low: float = 999, high: float = -999) -> Instrument:
         """A random instrument of the named families that covers the keys, if there is one."""

@@ -4,9 +4,10 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
+
 from bank import Bank
 from dsp import Samples
-from numpy.typing import NDArray
 from scenes import SCENES
 from stage import FRAMES, KEYS, Stage
 
@@ -19,7 +20,9 @@ Bytes = NDArray[np.uint8]
 
 def features_of(program: Path, audio: Samples) -> Bytes:
     """The network's input for 16 kHz audio, by step, from the Rust code."""
-    done = subprocess.run([program], input=audio.astype("<f4").tobytes(), capture_output=True, check=True)
+    done = subprocess.run(
+        [program], input=audio.astype("<f4").tobytes(), capture_output=True, check=True
+    )
     return np.frombuffer(done.stdout, np.uint8).reshape(-1, CHANNELS * ROWS)
 
 
@@ -37,7 +40,8 @@ def render_shard(folder: Path, program: Path, seed: int, shard: int) -> None:
     labels = np.empty((SHARD_CLIPS, FRAMES, 4, KEYS), np.uint8)
     for clip in range(SHARD_CLIPS):
         audio, labels[clip] = render_clip(bank, seed, shard * SHARD_CLIPS + clip)
-        features[clip] = features_of(program, audio)[:STEPS]
+        # The last step is handed on just after the clip's end.
+        features[clip] = features_of(program, np.pad(audio, (0, 32)))
     np.save(folder / f"features-{shard}.npy", features)
     np.save(folder / f"labels-{shard}.npy", labels)
 
@@ -46,6 +50,9 @@ def load_clips(folder: Path, shards: int) -> list[tuple[Bytes, Bytes]]:
     """Each clip's features and labels, mapped from disk."""
     clips: list[tuple[Bytes, Bytes]] = []
     for shard in range(shards):
-        arrays = [np.load(folder / f"{name}-{shard}.npy", mmap_mode="r") for name in ("features", "labels")]
+        arrays = [
+            np.load(folder / f"{name}-{shard}.npy", mmap_mode="r")
+            for name in ("features", "labels")
+        ]
         clips += zip(*arrays, strict=True)
     return clips

@@ -6,11 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 import torch
+from torch import Tensor, nn
+
 from corpus import FRAMES_PER_STEP, STEPS, Bytes
 from network import FRAMES_AGO, MEMORY, Network
 from optimiser import Optimiser
 from stage import KEYS
-from torch import Tensor, nn
 
 # A batch is a short piece of a few clips. Each clip's memory is carried on to its next piece, and
 # many clips are under way at once so that successive batches differ.
@@ -34,8 +35,11 @@ class Stream:
         """Features by step, and labels by step, frame, plane and key."""
         steps = np.arange(self.step, self.step + PIECE_STEPS)
         self.step += PIECE_STEPS
-        frames = FRAMES_PER_STEP * steps[:, None] - np.array(FRAMES_AGO)
-        return self.features[steps], self.labels[np.maximum(frames, 0)] * (frames >= 0)[:, :, None, None]
+        # The first step comes after 20 ms.
+        frames = FRAMES_PER_STEP * (steps[:, None] + 1) - np.array(FRAMES_AGO)
+        return self.features[steps], self.labels[np.maximum(frames, 0)] * (frames >= 0)[
+            :, :, None, None
+        ]
 
 
 def loss_of(outputs: Tensor, labels: Tensor) -> Tensor:
@@ -46,7 +50,8 @@ def loss_of(outputs: Tensor, labels: Tensor) -> Tensor:
     entropy = nn.functional.binary_cross_entropy_with_logits
     losses = [
         entropy(sounds, active, weight, reduction="sum"),
-        ONSET_WEIGHT * entropy(struck, onset, weight * (1 + (MISSED_ONSET_WEIGHT - 1) * onset), reduction="sum"),
+        ONSET_WEIGHT
+        * entropy(struck, onset, weight * (1 + (MISSED_ONSET_WEIGHT - 1) * onset), reduction="sum"),
         TUNING_WEIGHT * (weight * active * (tuning - (2 * offset - 1)).abs()).sum(),
     ]
     return torch.stack(losses) / (PIECE_STEPS * BATCH_CLIPS)
@@ -85,8 +90,12 @@ def fit(
             if streams[index].step >= streams[index].end_step:
                 streams[index] = Stream(next(order))
         nn.utils.clip_grad_norm_(network.parameters(), 5.0)
-        optimiser.step(LEARNING_RATE * min(update / WARM_UP_UPDATES, 1, 0.01 + 1.4 * (1 - update / updates)))
+        optimiser.step(
+            LEARNING_RATE * min(update / WARM_UP_UPDATES, 1, 0.01 + 1.4 * (1 - update / updates))
+        )
         if update % REPORT_UPDATES == 0 or update == updates:
             figures = ", ".join(f"{loss:.3f}" for loss in (losses / REPORT_UPDATES).tolist())
-            report(f"{update}/{updates}: losses {figures}; {time.process_time() - start_s:.0f} CPU s")
+            report(
+                f"{update}/{updates}: losses {figures}; {time.process_time() - start_s:.0f} CPU s"
+            )
             losses.zero_()

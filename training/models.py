@@ -6,9 +6,10 @@ Soundfonts hold a few hundred timbres. These fill the space between them.
 from collections.abc import Callable
 
 import numpy as np
+from scipy import fft, signal
+
 from dsp import NOTE_RATE, NOTE_S, Floats, Rng, Samples, key_to_hz, log_uniform, random_curve_db
 from dsp import wander as slow_curve
-from scipy import fft, signal
 from soundfonts import Take
 
 COUNT = int(NOTE_S * NOTE_RATE)
@@ -47,8 +48,12 @@ def string(rng: Rng, struck: bool) -> Voice:
         spread = stiffness * 2 ** (max(key - 60, -14) / 8 if struck else abs(key - 55) / 20)
         hz = key_to_hz(key) * number * np.sqrt((1 + spread * number**2) / (1 + spread))
         number, hz = number[hz < 2 * MAX_HZ], hz[hz < 2 * MAX_HZ]
-        level = (np.abs(np.sin(np.pi * number * place * rng.uniform(0.9, 1.1))) + 0.08) / number**tilt
-        level /= (1 + (hz / (corner_hz * 2 ** ((velocity - 70) / 40))) ** 2) * (1 + (radiates_hz / hz) ** 2)
+        level = (
+            np.abs(np.sin(np.pi * number * place * rng.uniform(0.9, 1.1))) + 0.08
+        ) / number**tilt
+        level /= (1 + (hz / (corner_hz * 2 ** ((velocity - 70) / 40))) ** 2) * (
+            1 + (radiates_hz / hz) ** 2
+        )
         level *= 10 ** (rng.normal(0, 4, len(hz)) / 20)
         level /= np.linalg.norm(level)
         fast = decay * 2 ** ((key - 60) / 20) * (1 + (hz / damping_hz) ** 1.5)
@@ -94,12 +99,19 @@ def blown(rng: Rng) -> Voice:
         phases = rng.uniform(0, 2 * np.pi, len(number))
         first, second = (
             periodic(10 ** (spectrum_db / 20), phases, cycles)
-            for spectrum_db in (level_db, level_db + rng.normal(0, 3, len(number)) - 2 * np.log2(number))
+            for spectrum_db in (
+                level_db,
+                level_db + rng.normal(0, 3, len(number)) - 2 * np.log2(number),
+            )
         )
-        blend = np.clip(0.3 + 0.3 * slow_curve(rng, COUNT, 12000) + np.exp(-TIME_S / attack_s), 0, 1)
+        blend = np.clip(
+            0.3 + 0.3 * slow_curve(rng, COUNT, 12000) + np.exp(-TIME_S / attack_s), 0, 1
+        )
         sound = first + blend * (second - first)
         noise = signal.lfilter([0.4], [1, -0.9], rng.normal(size=COUNT)) * breath * np.std(sound)
-        sound = sound * (1 - np.exp(-TIME_S / attack_s * 2)) + noise * (1 + 2 * np.exp(-TIME_S / 0.05))
+        sound = sound * (1 - np.exp(-TIME_S / attack_s * 2)) + noise * (
+            1 + 2 * np.exp(-TIME_S / 0.05)
+        )
         return np.asarray(sound, np.float32)
 
     return play

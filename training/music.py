@@ -1,8 +1,10 @@
 """Random harmony, rhythm and melody, with the doublings and repeats that real music has."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+
 from dsp import Rng
 from stage import CLIP_S
 
@@ -51,7 +53,7 @@ class Song:
         """The bar in equal parts."""
         count = max(1, round((bar.end_s - bar.start_s) / self.beat_s * per_beat))
         edges = np.linspace(bar.start_s, bar.end_s, count + 1).tolist()
-        return list(zip(edges, edges[1:], strict=False))
+        return list(pairwise(edges))
 
     def melody(self, low: int, high: int, speeds: tuple[float, ...], rests: float) -> Melody:
         """A line that starts bars on chord notes, and mostly moves by step."""

@@ -8,9 +8,10 @@ import struct
 from math import log2
 
 import torch
+from torch import Tensor, nn
+
 from corpus import CHANNELS, ROWS
 from stage import KEYS, LOWEST_KEY
-from torch import Tensor, nn
 
 ROWS_PER_OCTAVE, ROWS_PER_SEMITONE = 36, 3
 LOWEST_KEY_ROW = 1 + ROWS_PER_SEMITONE * (LOWEST_KEY - 19)
@@ -27,7 +28,9 @@ State = tuple[Tensor, Tensor]
 
 def rows_around(reach: int, *ratios: float) -> set[int]:
     """The rows within `reach` of each ratio to a key's frequency."""
-    return {round(ROWS_PER_OCTAVE * log2(r)) + step for r in ratios for step in range(-reach, reach + 1)}
+    return {
+        round(ROWS_PER_OCTAVE * log2(r)) + step for r in ratios for step in range(-reach, reach + 1)
+    }
 
 
 def input_taps() -> list[tuple[int, int]]:
@@ -76,7 +79,9 @@ class Network(nn.Module):
         channels, offsets = torch.tensor(self.taps).T
         rows = LOWEST_KEY_ROW + ROWS_PER_SEMITONE * torch.arange(KEYS)[:, None] + offsets
         inside = (rows >= 0) & (rows < ROWS)
-        self.register_buffer("index", torch.where(inside, channels * ROWS + rows, CHANNELS * ROWS).ravel())
+        self.register_buffer(
+            "index", torch.where(inside, channels * ROWS + rows, CHANNELS * ROWS).ravel()
+        )
         self.early, self.late = Context(EARLY_NEIGHBOURS), Context(LATE_NEIGHBOURS)
         self.first = nn.Linear(len(self.taps), WIDE, bias=False)
         # The first layer's bias changes smoothly along the keyboard, so no key learns its samples.
@@ -92,7 +97,9 @@ class Network(nn.Module):
 
     def key_bias(self) -> Tensor:
         """The first layer's bias for each key."""
-        return nn.functional.interpolate(self.register_bias.T[None], KEYS, mode="linear", align_corners=True)[0].T
+        return nn.functional.interpolate(
+            self.register_bias.T[None], KEYS, mode="linear", align_corners=True
+        )[0].T
 
     def forward(self, features: Tensor, state: State | None = None) -> tuple[Tensor, State]:
         """From bytes by step and clip, to outputs by step, clip and key."""
@@ -113,10 +120,15 @@ class Network(nn.Module):
             (self.first.weight, self.key_bias().T),
             (self.second.weight, self.second.bias),
             (self.mix.weight, self.mix.bias),
-            (torch.cat([lstm["weight_ih_l0"], lstm["weight_hh_l0"]], 1), lstm["bias_ih_l0"] + lstm["bias_hh_l0"]),
+            (
+                torch.cat([lstm["weight_ih_l0"], lstm["weight_hh_l0"]], 1),
+                lstm["bias_ih_l0"] + lstm["bias_hh_l0"],
+            ),
             (self.last.weight, self.last.bias),
             (self.out.weight, self.out.bias),
         ]
         lists = [torch.tensor(values) for values in (self.taps, EARLY_NEIGHBOURS, LATE_NEIGHBOURS)]
         lists += [tensor.detach() for layer in layers for tensor in layer]
-        return b"".join(struct.pack("<I", t.numel()) + t.numpy().astype("<f4").tobytes() for t in lists)
+        return b"".join(
+            struct.pack("<I", t.numel()) + t.numpy().astype("<f4").tobytes() for t in lists
+        )

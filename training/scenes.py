@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+
 from bank import Instrument
 from dsp import Rng, coloured_noise, gain, log_uniform, wander
 from music import Melody, Song
@@ -72,13 +73,22 @@ def stacks(stage: Stage) -> None:
             options = [round(s.key) for s in instrument.samples if abs(s.key - centre) <= width]
             key = int(rng.choice(options or [round(centre)]) + rng.integers(-1, 2))
             if keys and rng.random() < 0.15:
-                related = int(rng.choice(keys) + rng.choice([-24, -19, -12, -12, 7, 12, 12, 19, 24]))
+                related = int(
+                    rng.choice(keys) + rng.choice([-24, -19, -12, -12, 7, 12, 12, 19, 24])
+                )
                 key = related if instrument.covers(related, related) else key
             if key not in keys and instrument.covers(key, key):
                 keys.append(key)
                 span_s = start_s + np.array([0, length_s]) + stagger_s * rng.random(2)
                 level_db = rng.normal(0 if instrument.family in SUSTAINED else 4, spread_db)
-                stage.play(track, instrument, style_for(rng, instrument), key, (span_s[0], span_s[1]), level_db)
+                stage.play(
+                    track,
+                    instrument,
+                    style_for(rng, instrument),
+                    key,
+                    (span_s[0], span_s[1]),
+                    level_db,
+                )
         start_s += length_s + rng.choice([0.0, 0.1, 0.4])
 
 
@@ -87,12 +97,16 @@ def ensemble(stage: Stage) -> None:
     rng = stage.rng
     song = Song(rng, rng.uniform(0.4, 1.1), int(rng.choice([1, 1, 2])))
     shift, choir = int(rng.integers(-4, 7)), rng.random() < 0.1
-    for low in rng.permutation([39, 50, 55, 61, 67 if rng.random() < 0.5 else 31])[: rng.choice([2, 3, 4, 4, 4, 5])]:
+    for low in rng.permutation([39, 50, 55, 61, 67 if rng.random() < 0.5 else 31])[
+        : rng.choice([2, 3, 4, 4, 4, 5])
+    ]:
         melody = song.melody(low + shift, low + shift + 16, (0.5, 1, 1, 1, 2), 0.03)
         if choir and 38 < low < 65:
             sing(stage, stage.track(rng.normal(0, 3)), melody)
         else:
-            play_line(stage, rng.choice(["wind", "wind", "bowed", SUSTAINED]), melody, rng.normal(0, 3))
+            play_line(
+                stage, rng.choice(["wind", "wind", "bowed", SUSTAINED]), melody, rng.normal(0, 3)
+            )
 
 
 def keyboard_notes(song: Song) -> Notes:
@@ -116,17 +130,32 @@ def keyboard_notes(song: Song) -> Notes:
             )[pattern]
             notes += [(start_s, start_s + hold * (end_s - start_s), key, soft_db) for key in keys]
     top, double = int(rng.integers(57, 88)), rng.choice([0, 0, 0, 12, 12, -1])
-    speeds, hold = ((0.5, 1, 2), (1, 2, 2, 4), (2, 4, 4))[rng.integers(3)], rng.choice([0.4, 0.7, 1.0, 1.15])
+    speeds, hold = (
+        ((0.5, 1, 2), (1, 2, 2, 4), (2, 4, 4))[rng.integers(3)],
+        rng.choice([0.4, 0.7, 1.0, 1.15]),
+    )
     for start_s, end_s, melody_key in song.melody(top, top + 19, speeds, 0.08):
         end_s = start_s + hold * (end_s - start_s)
         notes.append((start_s, end_s, melody_key, 0.0))
         if double:
-            notes.append((start_s, end_s, melody_key - (12 if double > 0 else rng.choice([3, 4, 8, 9])), -3.0))
-    pedal, dynamics_db = rng.choice([0.0, 0.0, 0.6, 1.0]), rng.uniform(0, 4) * wander(rng, FRAMES, 200)
+            notes.append(
+                (
+                    start_s,
+                    end_s,
+                    melody_key - (12 if double > 0 else rng.choice([3, 4, 8, 9])),
+                    -3.0,
+                )
+            )
+    pedal, dynamics_db = (
+        rng.choice([0.0, 0.0, 0.6, 1.0]),
+        rng.uniform(0, 4) * wander(rng, FRAMES, 200),
+    )
     pedalled = [bar for bar in song.bars if rng.random() < pedal]
     played = Notes()
     for start_s, end_s, pitch, level_db in notes:
-        end_s = max([end_s] + [bar.end_s + 0.03 for bar in pedalled if bar.start_s <= start_s < bar.end_s])
+        end_s = max(
+            [end_s] + [bar.end_s + 0.03 for bar in pedalled if bar.start_s <= start_s < bar.end_s]
+        )
         level_db += rng.normal(0, 2.5) + dynamics_db[min(int(start_s * 100), FRAMES - 1)]
         played.append((start_s + rng.normal(0, 0.01), end_s + rng.normal(0, 0.02), pitch, level_db))
     return played
@@ -144,11 +173,17 @@ def keyboard(stage: Stage) -> None:
 def guitar_notes(song: Song) -> Notes:
     """Chord shapes on six strings: strummed, plucked together, or picked one by one."""
     rng, notes = song.rng, Notes()
-    pattern, per_beat, ring = rng.integers(3), rng.choice([1, 2, 2, 3]), rng.choice([0.5, 0.9, 9, 9])
+    pattern, per_beat, ring = (
+        rng.integers(3),
+        rng.choice([1, 2, 2, 3]),
+        rng.choice([0.5, 0.9, 9, 9]),
+    )
     for bar in song.bars:
         fret = int(rng.integers(0, 9))
         reach = [bar.keys(string + fret, string + fret + 4) for string in (40, 45, 50, 55, 59, 64)]
-        shape = sorted({keys[0] for keys in reach[rng.integers(3) :] if keys and rng.random() < 0.9}) or [52]
+        shape = sorted(
+            {keys[0] for keys in reach[rng.integers(3) :] if keys and rng.random() < 0.9}
+        ) or [52]
         for index, (start_s, end_s) in enumerate(song.pulses(bar, per_beat)):
             if index and rng.random() < 0.3:
                 continue
@@ -157,10 +192,18 @@ def guitar_notes(song: Song) -> Notes:
                 shape[:1] * (index % 2 == 0) + shape[-3:] * (rng.random() < 0.7),
                 [int(rng.choice(shape))] if index else [shape[0], shape[-1]],
             )[pattern]
-            sweep_s, level_db = rng.uniform(0.002, 0.02 if pattern == 0 else 0.006), rng.normal(0, 2.5)
+            sweep_s, level_db = (
+                rng.uniform(0.002, 0.02 if pattern == 0 else 0.006),
+                rng.normal(0, 2.5),
+            )
             end_s = min(start_s + ring * (end_s - start_s), bar.end_s - rng.uniform(0, 0.1))
             notes += [
-                (start_s + order * sweep_s, end_s + rng.normal(0, 0.02), key, level_db + rng.normal(0, 3))
+                (
+                    start_s + order * sweep_s,
+                    end_s + rng.normal(0, 0.02),
+                    key,
+                    level_db + rng.normal(0, 3),
+                )
                 for order, key in enumerate(keys)
             ]
     return notes
@@ -226,7 +269,10 @@ def band(stage: Stage) -> None:
 def tones(stage: Stage) -> None:
     """Bare oscillators: long notes, chords, wide vibrato and glides."""
     rng = stage.rng
-    instrument, track = stage.bank.pick(rng, "plain hollow"), stage.track(colour_db=rng.choice([0, 0, 2]))
+    instrument, track = (
+        stage.bank.pick(rng, "plain hollow"),
+        stage.track(colour_db=rng.choice([0, 0, 2])),
+    )
     stage.dry_share, start_s, root = 0.8, rng.uniform(0, 0.3), 0
     repeats = rng.random() < 0.15
     while start_s < CLIP_S:
@@ -234,12 +280,26 @@ def tones(stage: Stage) -> None:
         if not (repeats and root and rng.random() < 0.8):
             highest = 45 if rng.random() < 0.2 else max(s.key for s in instrument.samples)
             root = int(rng.integers(21, round(highest) + 1))
-        steps = rng.choice(np.arange(1, 18), 0 if repeats else rng.choice([0, 0, 0, 0, 1, 2, 3]), replace=False)
-        style = Style(release_s=log_uniform(rng, 0.004, 0.05), mistuning=0, vibrato=rng.choice([0, 0, 0, 0, 0.4, 0.8, 1.2]))
+        steps = rng.choice(
+            np.arange(1, 18), 0 if repeats else rng.choice([0, 0, 0, 0, 1, 2, 3]), replace=False
+        )
+        style = Style(
+            release_s=log_uniform(rng, 0.004, 0.05),
+            mistuning=0,
+            vibrato=rng.choice([0, 0, 0, 0, 0.4, 0.8, 1.2]),
+        )
         bend = rng.uniform(-12, 12) if rng.random() < 0.25 and 34 < root < 90 else 0
         for key in (root, *(root + steps)):
             if instrument.covers(key, key):
-                stage.play(track, instrument, style, key, (start_s, start_s + length_s), rng.normal(0, 4), bend)
+                stage.play(
+                    track,
+                    instrument,
+                    style,
+                    key,
+                    (start_s, start_s + length_s),
+                    rng.normal(0, 4),
+                    bend,
+                )
         start_s += length_s + rng.choice([0.0, 0.05, 0.3])
 
 

@@ -1,8 +1,9 @@
 """A singer: one gliding glottal source under moving formants, with consonants and breath."""
 
 import numpy as np
-from dsp import FRAME_RATE, RATE, Floats, Rng, coloured_noise, gain, log_uniform, rms, wander
 from scipy import ndimage
+
+from dsp import FRAME_RATE, RATE, Floats, Rng, coloured_noise, gain, log_uniform, rms, wander
 from stage import FRAME_SAMPLES, FRAMES, SAMPLES, Line, Stage, Style, Track, per_sample
 
 # The first three formants of some vowels and a nasal, in Hz.
@@ -32,7 +33,11 @@ def sing(stage: Stage, track: Track, melody: list[tuple[float, float, float]]) -
         drift=rng.uniform(0.03, 0.2),
         scoop=rng.uniform(0, 1.2),
     )
-    keys, levels, hiss = np.full(FRAMES + 1, melody[0][2], float), np.zeros(FRAMES + 1), np.zeros(FRAMES + 1)
+    keys, levels, hiss = (
+        np.full(FRAMES + 1, melody[0][2], float),
+        np.zeros(FRAMES + 1),
+        np.zeros(FRAMES + 1),
+    )
     formants_hz = np.tile(VOWELS[0], (FRAMES + 1, 1)).astype(float)
     spans = []
     for onset_s, offset_s, key in melody:
@@ -53,11 +58,13 @@ def sing(stage: Stage, track: Track, melody: list[tuple[float, float, float]]) -
     levels = ndimage.gaussian_filter1d(levels, rng.uniform(0.8, 2))
     levels *= 10 ** (2.5 * wander(rng, FRAMES + 1, 15) / 20)
     formants_hz = ndimage.gaussian_filter1d(formants_hz, 3, axis=0) * rng.uniform(0.92, 1.25)
-    formants_hz = np.hstack([formants_hz, np.tile(rng.uniform(0.95, 1.15) * np.array([3400, 4400]), (FRAMES + 1, 1))])
+    formants_hz = np.hstack(
+        [formants_hz, np.tile(rng.uniform(0.95, 1.15) * np.array([3400, 4400]), (FRAMES + 1, 1))]
+    )
 
     f0_hz = 440 * 2 ** ((keys - 69) / 12)
     number = np.arange(1, min(MAX_HARMONICS, int(7500 / f0_hz.min())) + 1)
-    hz = np.outer(f0_hz, number)
+    hz = np.outer(f0_hz, number).astype(float)
     spectra = tract(rng, formants_hz, hz) * (hz < 7500) / number ** rng.uniform(0.6, 2.0)
     spectra[:, 0] *= gain(rng.uniform(-12, 6))
     spectra *= (levels / np.linalg.norm(spectra, axis=1))[:, None]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
 from dsp import NOTE_RATE, NOTE_S, Rng, Samples
 
 FOLDER = Path("/usr/share/sounds/sf2")

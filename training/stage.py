@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 
-import dsp
 import numpy as np
+from numpy.typing import NDArray
+
+import dsp
 from bank import Bank, Instrument
 from dsp import FRAME_RATE, NOTE_RATE, RATE, Floats, Rng, Samples, gain, log_uniform, rms, wander
-from numpy.typing import NDArray
 
 CLIP_S = 7.68
 SAMPLES = round(CLIP_S * RATE)
@@ -60,7 +61,7 @@ def per_sample(per_frame: Floats) -> Samples:
     """Interpolate frame values to samples."""
     values = per_frame.astype(np.float32)
     ramp = np.arange(FRAME_SAMPLES, dtype=np.float32) / FRAME_SAMPLES
-    return (values[:-1, None] + np.diff(values)[:, None] * ramp).ravel()
+    return np.asarray(values[:-1, None] + np.diff(values)[:, None] * ramp, np.float32).ravel()
 
 
 class Stage:
@@ -74,7 +75,9 @@ class Stage:
 
     def track(self, level_db: float = 0.0, colour_db: float | None = None) -> Track:
         """Add a player."""
-        self.tracks.append(Track(level_db, self.rng.uniform(0, 5) if colour_db is None else colour_db))
+        self.tracks.append(
+            Track(level_db, self.rng.uniform(0, 5) if colour_db is None else colour_db)
+        )
         return self.tracks[-1]
 
     def contour(self, key: float, frames: int, style: Style) -> Floats:
@@ -82,7 +85,11 @@ class Stage:
         rng, time_s = self.rng, np.arange(frames) / FRAME_RATE
         keys = np.full(frames, key + self.tuning + rng.normal(0, style.mistuning))
         if style.vibrato:
-            depth = style.vibrato * rng.uniform(0.4, 1.2) * np.minimum(time_s / rng.uniform(0.05, 0.5), 1)
+            depth = (
+                style.vibrato
+                * rng.uniform(0.4, 1.2)
+                * np.minimum(time_s / rng.uniform(0.05, 0.5), 1)
+            )
             keys += depth * np.sin(2 * np.pi * (rng.uniform(4.5, 7) * time_s + rng.random()))
         if style.drift:
             keys += style.drift * wander(rng, frames, 20)
@@ -106,11 +113,19 @@ class Stage:
         misfit = [abs(s.key - key) + abs(s.velocity - velocity) / 20 for s in instrument.samples]
         sample = instrument.samples[np.argmin(misfit + rng.uniform(0, 2.5, len(misfit)))]
         held_s, release_s = max(offset_s - onset_s, 0.04), style.release_s * rng.uniform(0.7, 1.4)
-        frames = int(min(held_s + 6 * release_s + 3 * RING_S * (style.ring > 0), CLIP_S - onset_s) * FRAME_RATE) + 2
+        frames = (
+            int(
+                min(held_s + 6 * release_s + 3 * RING_S * (style.ring > 0), CLIP_S - onset_s)
+                * FRAME_RATE
+            )
+            + 2
+        )
         time_s = np.arange(frames) / FRAME_RATE
         keys = self.contour(key, frames, style)
         if bend:
-            keys += bend * np.clip((time_s / held_s - rng.uniform(0, 0.5)) / rng.uniform(0.1, 0.7), 0, 1)
+            keys += bend * np.clip(
+                (time_s / held_s - rng.uniform(0, 0.5)) / rng.uniform(0.1, 0.7), 0, 1
+            )
         speeds = 2 ** ((keys - sample.key) / 12)
         positions = (np.cumsum(speeds) - speeds[0]) * NOTE_RATE / FRAME_RATE
         # A sample that runs out is released in time.
@@ -126,7 +141,11 @@ class Stage:
             levels *= 10 ** (style.swell_db * wander(rng, frames, 35) / 20)
         source = self.bank.read(sample)
         # Single precision would jitter late in a long note.
-        places = np.interp(np.arange((frames - 1) * FRAME_SAMPLES), np.arange(frames) * FRAME_SAMPLES, positions[:frames])
+        places = np.interp(
+            np.arange((frames - 1) * FRAME_SAMPLES),
+            np.arange(frames) * FRAME_SAMPLES,
+            positions[:frames],
+        )
         whole = places.astype(np.int32)
         before = source[whole]
         sound = before + (places - whole).astype(np.float32) * (source[whole + 1] - before)
@@ -135,8 +154,12 @@ class Stage:
 
         held = min(frames, round((held_s + min(0.4 * release_s, 0.015)) * FRAME_RATE))
         places = positions[:held] * FRAME_RATE / NOTE_RATE
-        envelope = np.interp(np.maximum(places, 6), np.arange(len(sample.envelope)), sample.envelope)
-        track.lines.append(Line(round(onset_s * FRAME_RATE + 0.3), keys[:held], envelope * levels[:held]))
+        envelope = np.interp(
+            np.maximum(places, 6), np.arange(len(sample.envelope)), sample.envelope
+        )
+        track.lines.append(
+            Line(round(onset_s * FRAME_RATE + 0.3), keys[:held], envelope * levels[:held])
+        )
 
     def hit(self, track: Track, sound: Samples, onset_s: float, level_db: float) -> None:
         """Add an unpitched sound from the bank."""
@@ -164,7 +187,7 @@ class Stage:
             audio = np.tanh(audio * (rng.uniform(0.3, 1.3) / peak)) * peak
         audio *= gain(rng.uniform(-50, 0)) / peak
         if rng.random() < 0.3:
-            audio = np.round(audio * 32768) / 32768
+            audio[:] = np.round(audio * 32768) / 32768
         return audio.astype(np.float32), labels
 
     def label(self, audio: Samples) -> NDArray[np.uint8]:

@@ -10,10 +10,11 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-import bank
-import corpus
 import numpy as np
 import torch
+
+import bank
+import corpus
 from dsp import RATE
 from fit import fit
 from network import Network
@@ -21,13 +22,15 @@ from scenes import ensemble
 from stage import Stage
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARDS, UPDATES = 20, 20_000
-FIXTURE_S, FIXTURE_KEPT_STEPS = 1.2, 10
+SHARDS, UPDATES = 20, 17_000
+FIXTURE_S, FIXTURE_KEPT_STEPS = 1.21, 10
 
 
 def build_features_program() -> Path:
     """Compile the Rust code that turns audio into the network's input."""
-    command = "cargo build -p pitchfall --example features --features training --message-format json"
+    command = (
+        "cargo build -p pitchfall --example features --features training --message-format json"
+    )
     built = subprocess.run(command.split(), cwd=ROOT, stdout=subprocess.PIPE, check=True)
     programs = [json.loads(line).get("executable") for line in built.stdout.splitlines()]
     return Path(next(filter(None, programs)))
@@ -70,7 +73,9 @@ def main() -> None:
         report("rendering the instruments")
         bank.build(folder, np.random.default_rng(args.seed))
         with ProcessPoolExecutor() as pool:
-            shards = pool.map(partial(corpus.render_shard, folder, program, args.seed), range(args.shards))
+            shards = pool.map(
+                partial(corpus.render_shard, folder, program, args.seed), range(args.shards)
+            )
             for done, _ in enumerate(shards, 1):
                 report(f"rendered shard {done}/{args.shards}")
         torch.manual_seed(args.seed)

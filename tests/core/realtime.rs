@@ -143,7 +143,7 @@ fn a_stalled_viewer_costs_frames_which_are_counted() {
     analyzer.process(Block::mono(&silence(48_000, 5.0)), |_, _| {});
     let received = spectra(&queue).len() + std::iter::from_fn(|| queue.pop_pitches()).count();
     // A spectrum every 5 ms, and pitches every 10 ms up to the look-ahead.
-    assert_eq!(received as u64 + queue.dropped_frames(), 1000 + 492);
+    assert_eq!(received as u64 + queue.dropped_frames(), 1000 + 490);
     assert!(queue.dropped_frames() > 0);
     analyzer.process(Block::mono(&silence(48_000, 0.005)), |_, _| {});
     assert_eq!(spectra(&queue)[0].position_samples, 5 * 48_000 + 240);

@@ -163,8 +163,7 @@ impl RowMap {
     }
 }
 
-/// The network's input for mono samples: for each step of 20 ms from the first, 6 channels of 300
-/// rows.
+/// The network's input for mono samples: after each 20 ms of them, 6 channels of 300 rows.
 ///
 /// # Errors
 ///
