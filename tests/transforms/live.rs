@@ -41,10 +41,7 @@ fn a_click_reads_the_same_wherever_it_falls_between_frames() {
                     picture.row(row).chunks(40).map(|levels| levels[loudest(levels)]).collect();
                 peaks_db.sort_by(f32::total_cmp);
                 let spread_db = peaks_db[clicks - 1] - peaks_db[0];
-                // Haar's treble wavelets span a few samples. A click may meet the partner alone,
-                // which is 4.8 dB below the pair.
-                let limit_db = if name == "haar" { 4.8 } else { 3.0 };
-                assert!(spread_db < limit_db, "{name}, Q {q}, row {row}: {spread_db}");
+                assert!(spread_db < 3.0, "{name}, Q {q}, row {row}: {spread_db}");
             }
         }
     }

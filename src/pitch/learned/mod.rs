@@ -12,6 +12,7 @@ pub use features::training_features;
 
 use super::estimate::{Estimate, Estimates, MAX_ESTIMATES};
 use super::front_end::{FRAMES_PER_STEP, FrontEnd};
+use super::harmonic::inharmonicity;
 use super::key_to_hz;
 use super::refine::{Fit, refine};
 use features::{A4_HZ, FeatureMaker};
@@ -80,7 +81,9 @@ impl Learned {
                     confidence: sigmoid(sounds[index]),
                     onset: sigmoid(struck[index]),
                     amplitude: fit.amplitude,
-                    inharmonicity: None,
+                    inharmonicity: (sounds[index] > 0.0)
+                        .then(|| inharmonicity(front_end.long.peaks(), fit.hz))
+                        .flatten(),
                 }
             });
             estimates.collect()

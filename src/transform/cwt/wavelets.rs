@@ -81,7 +81,7 @@ impl TimeKernel for Wavelets {
             Wavelet::Shannon => Needs { probe_gap_bins: 1.5, ..bell },
             Wavelet::MexicanHat => real(16.0, 256.0, 0.45),
             // Its edges answer to frequencies far above its own, and it is blind at its centre.
-            Wavelet::Haar => real(32.0, f64::INFINITY, 0.35),
+            Wavelet::Haar => real(32.0, f64::INFINITY, 0.22),
         }
     }
 

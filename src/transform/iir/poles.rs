@@ -23,7 +23,7 @@ impl Passes {
     /// `tan(t/2) / s` where each pass has lost its share of 3 dB: `sqrt(10^(dB/20) - 1)`.
     #[inline(always)]
     fn half_power_ratio(self) -> f32 {
-        if self == Self::One { 0.6423 } else { 0.4342 }
+        if self == Self::One { 0.642_291 } else { 0.434_168 }
     }
 }
 
