@@ -13,7 +13,7 @@ use pitchfall::{Setting, Settings};
 const CWAS: &str = "cwas";
 
 /// The flags that `spectrum`, `pitch` and `notes` all accept, so that scripts can pass one list.
-pub(crate) const COMMON: &[Setting] = &[
+const COMMON: &[Setting] = &[
     Setting::Transform,
     Setting::Q,
     Setting::Resolution,
@@ -96,8 +96,8 @@ impl<S: Scope> Flags<S> {
     }
 
     fn offered() -> impl Iterator<Item = Setting> {
-        let offered = |setting: &Setting| S::affects(*setting) || S::ACCEPTED.contains(setting);
-        Setting::ALL.iter().copied().filter(offered)
+        let unused = S::ACCEPTED.iter().copied().filter(|&setting| !S::affects(setting));
+        Setting::ALL.iter().copied().filter(|&setting| S::affects(setting)).chain(unused)
     }
 
     fn arg(setting: Setting) -> Arg {
@@ -125,7 +125,8 @@ impl<S: Scope> Flags<S> {
                 .hide_short_help(!S::IN_SHORT_HELP)
                 .help_heading("Analysis")
         } else {
-            arg.hide_possible_values(true)
+            arg.help(info.name)
+                .hide_possible_values(true)
                 .hide_short_help(true)
                 .help_heading("Accepted, with no effect on this command")
         }

@@ -44,12 +44,13 @@ fn connect() -> Client {
     wait_for("JACK", || Client::new("feed", ClientOptions::NO_START_SERVER).ok()).0
 }
 
-/// The centre of each bright, level line in the right half of Xvfb's screen, from the top down.
+/// The centre of each bright, level line on the screen, from the top down. It looks left of the
+/// middle, where the pointer rests and shows its readout.
 fn lines(folder: &Folder) -> Vec<f64> {
     let dump = folder.read("Xvfb_screen0");
     let (pixels, _) = dump[dump.len() - 4 * SIZE[0] * SIZE[1]..].as_chunks::<4>();
     let is_lit = |pixel: &&[u8; 4]| pixel[..3].iter().any(|&level| level > 140);
-    let is_line = |y: &usize| pixels[y * SIZE[0]..][360..540].iter().filter(is_lit).count() > 150;
+    let is_line = |y: &usize| pixels[y * SIZE[0]..][160..340].iter().filter(is_lit).count() > 150;
     // Between the bars of controls.
     let rows: Vec<_> = (115..400).filter(is_line).collect();
     // A note's own line, with its dark edges, may be drawn down the middle.
