@@ -23,6 +23,7 @@ const RETRY: Duration = Duration::from_secs(2);
 
 /// A driver that hangs must not keep the program from ending.
 const QUIT_TIMEOUT: Duration = Duration::from_secs(1);
+const NOT_FOUND: &str = "none found";
 
 /// What is analysed.
 #[derive(Clone, Debug)]
@@ -248,7 +249,7 @@ fn first_ok(attempts: impl Iterator<Item = Result<Opened>>) -> Result<Opened> {
             Err(error) => first_error = first_error.or(Some(error)),
         }
     }
-    Err(first_error.unwrap_or_else(|| anyhow!("no device was found")))
+    Err(first_error.unwrap_or_else(|| anyhow!(NOT_FOUND)))
 }
 
 fn label(device: &Device, sample_rate_hz: u32) -> String {
@@ -257,7 +258,7 @@ fn label(device: &Device, sample_rate_hz: u32) -> String {
 
 fn describe(programme: &Programme, lost: Option<&str>, error: &anyhow::Error) -> String {
     let cause = match error.downcast_ref::<cpal::Error>().map(cpal::Error::kind) {
-        Some(cpal::ErrorKind::DeviceNotAvailable) => "no device was found".to_owned(),
+        Some(cpal::ErrorKind::DeviceNotAvailable) => NOT_FOUND.to_owned(),
         Some(cpal::ErrorKind::DeviceBusy) => "another program is using the device".to_owned(),
         Some(cpal::ErrorKind::PermissionDenied) => "the system denies access".to_owned(),
         _ => format!("{error:#}").trim_end_matches('.').to_owned(),
