@@ -87,9 +87,7 @@ def main() -> None:
             gains[kind] += measured
     for kind, values in sorted(gains.items()):
         mean, median = np.mean(values), np.median(values)
-        print(
-            f"{kind:8}{len(values) // 2:4} pairs: mean {mean:.1f} dB, median {median:.1f}"
-        )
+        print(f"{kind:8}{len(values) // 2:4} pairs: mean {mean:.1f} dB, median {median:.1f}")
 
 
 if __name__ == "__main__":

@@ -11,13 +11,14 @@ use rustfft::{Fft, FftPlanner};
 use super::bank::{Band, bank};
 use super::regions::{Hill, hills};
 use crate::partials::Backlog;
-use crate::pitch::Peak;
+use crate::pitch::{FRAMES_PER_SECOND, Peak};
 
 /// Whole seconds make every grid exact at any sample rate.
 const BLOCK_S: usize = 4;
 /// The middle of a block, which the wavelets' wrapping round cannot reach.
 const ADVANCE_S: usize = 3;
-pub(super) const STEPS_PER_SECOND: usize = 50;
+const STEPS_PER_SECOND: usize = 50;
+pub(super) const FRAMES_PER_STEP: u64 = FRAMES_PER_SECOND as u64 / STEPS_PER_SECOND as u64;
 pub(super) const BLOCK_STEPS: usize = BLOCK_S * STEPS_PER_SECOND;
 pub(super) const ADVANCE_STEPS: usize = ADVANCE_S * STEPS_PER_SECOND;
 pub(super) const MARGIN_STEPS: usize = (BLOCK_STEPS - ADVANCE_STEPS) / 2;

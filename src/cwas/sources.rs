@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::blocks::STEPS_PER_SECOND;
-use crate::pitch::{FRAMES_PER_SECOND, PitchFrame};
+use super::blocks::FRAMES_PER_STEP;
+use crate::pitch::PitchFrame;
 
-const FRAMES_PER_STEP: u64 = FRAMES_PER_SECOND as u64 / STEPS_PER_SECOND as u64;
 /// A key that sounds for less than 0.12 s in all is taken for a slip of the detector.
 const MIN_STEPS: usize = 6;
 /// Wavelets spread a note's attack to 0.16 s before it, and it rings on after it is last heard.

@@ -2,7 +2,7 @@
 
 use num_complex::Complex32;
 
-use super::blocks::{ADVANCE_STEPS, Blocks, MARGIN_STEPS, STEPS_PER_SECOND, StepPartial};
+use super::blocks::{ADVANCE_STEPS, Blocks, FRAMES_PER_STEP, MARGIN_STEPS, StepPartial};
 use crate::block::check_sample_rate;
 use crate::partials::Backlog;
 use crate::pitch::harmonic::Harmonic;
@@ -13,7 +13,6 @@ use crate::{Block, Error, Settings};
 /// The estimator's rules were made for partials in this range, within 70 dB of the strongest.
 const PARTIALS_HZ: std::ops::Range<f32> = 22.0..7100.0;
 const RANGE: f32 = 3e-4;
-const FRAMES_PER_STEP: u64 = FRAMES_PER_SECOND as u64 / STEPS_PER_SECOND as u64;
 
 /// Finds fundamentals by running the rules of the detector `harmonic` on wavelet partials, and
 /// reports a frame every 10 ms.

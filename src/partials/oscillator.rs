@@ -2,9 +2,10 @@
 
 use std::f32::consts::TAU;
 
-use fearless_simd::{Level, Simd, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, Simd, dispatch, f32x16, prelude::*};
 
-use crate::dsp::LANES;
+/// Samples made at once. Two AVX vectors hide each other's long chain of multiplications.
+pub(super) const LANES: usize = 16;
 
 /// A sinusoid with linear amplitude and cubic phase, over a time that runs from 0 to 1.
 #[derive(Clone, Copy, Debug)]
@@ -25,13 +26,13 @@ impl Segment {
         let square = 3.0 * advance_turns - 2.0 * rates[0] - rates[1];
         let cube = rates[0] + rates[1] - 2.0 * advance_turns;
         dispatch!(simd, simd => {
-            let splat = |value: f32| f32x8::splat(simd, value);
-            let mut indices = f32x8::load_array_ref(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+            let splat = |value: f32| f32x16::splat(simd, value);
+            let mut indices = f32x16::load_array_ref(simd, &std::array::from_fn(|it| it as f32));
             for samples in out.as_chunks_mut::<LANES>().0 {
                 let time = indices * step;
                 let turns = polynomial(time, [start_turns, rates[0], square, cube]);
                 let level = polynomial(time, [amplitude, last - amplitude]);
-                let sum = level.mul_add(cos_turns(turns), f32x8::load_array_ref(simd, samples));
+                let sum = level.mul_add(cos_turns(turns), f32x16::load_array_ref(simd, samples));
                 sum.store_array(samples);
                 indices += splat(LANES as f32);
             }
@@ -49,17 +50,17 @@ pub(super) fn nearest(value: f32) -> f32 {
 
 /// With the coefficients from the constant up.
 #[inline(always)]
-fn polynomial<S: Simd, const N: usize>(x: f32x8<S>, coefficients: [f32; N]) -> f32x8<S> {
-    let mut sum = f32x8::splat(x.simd, coefficients[N - 1]);
+fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, coefficients: [f32; N]) -> f32x16<S> {
+    let mut sum = f32x16::splat(x.simd, coefficients[N - 1]);
     for index in (0..N - 1).rev() {
-        sum = sum.mul_add(x, f32x8::splat(x.simd, coefficients[index]));
+        sum = sum.mul_add(x, f32x16::splat(x.simd, coefficients[index]));
     }
     sum
 }
 
 /// `cos(2π turns)` within 4e-6: Taylor's series of the sine, a quarter turn to either side.
 #[inline(always)]
-fn cos_turns<S: Simd>(turns: f32x8<S>) -> f32x8<S> {
+fn cos_turns<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
     let x = ((turns - ((turns + ROUNDER) - ROUNDER)).abs() - 0.25) * -TAU;
     x * polynomial(x * x, [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0])
 }

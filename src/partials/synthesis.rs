@@ -5,10 +5,9 @@ use std::f32::consts::TAU;
 use fearless_simd::Level;
 
 use super::options::check;
-use super::oscillator::{Segment, nearest};
+use super::oscillator::{LANES, Segment, nearest};
 use super::{Partial, TrackFrame};
 use crate::Error;
-use crate::dsp::LANES;
 
 /// How the sound between two frames is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

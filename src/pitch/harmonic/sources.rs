@@ -28,7 +28,8 @@ const KNEE_HZ: f32 = 800.0;
 const SALIENCE_CAP: f32 = 1.3;
 /// The paper's truncated Gaussian is this, 1 minus twice this, and this.
 const SMOOTHING_SIDE: f32 = 0.212;
-/// An odd harmonic may be this share of its odd neighbours, and the second this many thirds.
+/// An odd harmonic may have this share of its odd neighbours' weight, and the second harmonic
+/// this many times the third's.
 const ODD_SHARE: f32 = 0.9;
 const SECOND_OVER_THIRD: f32 = 1.1;
 /// Nothing weaker has a chance of being a note.
