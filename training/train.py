@@ -78,6 +78,8 @@ def main() -> None:
             )
             for done, _ in enumerate(shards, 1):
                 report(f"rendered shard {done}/{args.shards}")
+        # The order of sums, and so the weights, would otherwise depend on the number of cores.
+        torch.set_num_threads(1)
         torch.manual_seed(args.seed)
         network = Network()
         fit(network, corpus.load_clips(folder, args.shards), args.updates, args.seed, report)
