@@ -42,13 +42,13 @@ fn measure(name: &str, rate_hz: u32, case: Case) {
         left[rate_hz as usize..].fill(0.0);
         right[rate_hz as usize..].fill(1e-40);
     }
-    let mut times_s = vec![f64::MAX; left.len() / BLOCK_SAMPLES];
-    for _ in 0..RUNS {
+    let mut runs_s = [(); RUNS].map(|()| vec![0.0; left.len() / BLOCK_SAMPLES]);
+    for times_s in &mut runs_s {
         let (queue, mut settings) = (FrameQueue::new(), Settings::default());
         queue.set_watched(case != Case::Closed);
         let mut analyzer = Analyzer::new(rate_hz, &settings, queue.clone()).unwrap();
         let blocks = left.chunks(BLOCK_SAMPLES).zip(right.chunks(BLOCK_SAMPLES));
-        for (index, ((left, right), time_s)) in blocks.zip(&mut times_s).enumerate() {
+        for (index, ((left, right), time_s)) in blocks.zip(times_s).enumerate() {
             if case == Case::Swept {
                 for (setting, speed) in [(Setting::Q, 0.003), (Setting::Resolution, 0.0047)] {
                     let position = 0.5 + 0.5 * (speed * index as f32).sin();
@@ -58,18 +58,26 @@ fn measure(name: &str, rate_hz: u32, case: Case) {
             let start = Instant::now();
             analyzer.set_settings(&settings);
             analyzer.process(Block::stereo(left, right), |_, _| {});
-            *time_s = time_s.min(start.elapsed().as_secs_f64());
+            *time_s = start.elapsed().as_secs_f64();
             while queue.pop_spectrum().is_some() || queue.pop_pitches().is_some() {}
         }
     }
+    let least_s = |block: usize| runs_s.iter().map(|run| run[block]).fold(f64::MAX, f64::min);
+    let least = summary((0..runs_s[0].len()).map(least_s).collect(), rate_hz);
+    println!("{name:<24} {least}   {}", summary(runs_s.concat(), rate_hz));
+}
+
+/// The mean and the 99.9th percentile of the blocks' times, as shares of their deadline.
+fn summary(mut times_s: Vec<f64>, rate_hz: u32) -> String {
     times_s.sort_by(f64::total_cmp);
-    let core = 100.0 * times_s.iter().sum::<f64>() / SECONDS as f64;
-    let slow =
-        100.0 * times_s[times_s.len() * 999 / 1000] * f64::from(rate_hz) / BLOCK_SAMPLES as f64;
-    println!("{name:<28} {core:>7.3} % of a core, 99.9th percentile {slow:>5.1} % of the deadline");
+    let percent = |time_s: f64| 100.0 * time_s * f64::from(rate_hz) / BLOCK_SAMPLES as f64;
+    let mean_s = times_s.iter().sum::<f64>() / times_s.len() as f64;
+    format!("{:>7.3} % {:>6.1} %", percent(mean_s), percent(times_s[times_s.len() * 999 / 1000]))
 }
 
 fn main() {
+    println!("{:24} {:>18}   {:>18}", "", "least of 3 runs", "all runs");
+    println!("{:24} {header}   {header}", "", header = "     core   99.9th");
     measure("defaults", 48_000, Case::Steady);
     measure("Q and Resolution swept", 48_000, Case::Swept);
     measure("silence after sound", 48_000, Case::SilenceAfterSound);

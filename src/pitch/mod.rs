@@ -18,11 +18,11 @@ mod voices;
 
 pub(crate) use builder::FrameBuilder;
 pub use chord::Chord;
-pub(crate) use estimate::{Estimate, Estimates, Peak, Peaks};
+pub(crate) use estimate::{Estimate, Peak, Peaks};
 pub use events::NoteEvent;
 pub(crate) use events::NoteSender;
 pub use frame::{FRAMES_PER_SECOND, Pitch, PitchFrame, hz_to_key, key_to_hz};
-#[cfg(feature = "training")]
+#[cfg(any(test, feature = "training"))]
 pub use learned::training_features;
 pub use notes::{Note, NoteCollector, midi_file};
 pub use tracker::PitchTracker;

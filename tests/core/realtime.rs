@@ -108,6 +108,29 @@ fn random_automation_neither_allocates_nor_hangs_a_note() {
 }
 
 #[test]
+fn the_extreme_and_odd_sample_rates_take_any_settings() {
+    for rate_hz in [100, 1_000, 1_235, 12_346, 45_679, 123_457, 768_000] {
+        let mut rng = fastrand::Rng::with_seed(rate_hz.into());
+        let [left, right] = [1, 2].map(|seed| noise(rate_hz as usize / 50, 1.0, seed));
+        let mut settings = Settings::default();
+        let (mut analyzer, queue) = watched(rate_hz, &settings);
+        for _ in 0..200 {
+            for &setting in Setting::ALL {
+                settings.set(setting, setting.info().denormalize(1.6 * rng.f32() - 0.3));
+            }
+            assert_no_alloc(|| {
+                analyzer.set_settings(&settings);
+                analyzer.process(Block::stereo(&left, &right), |_, _| {});
+            });
+            let frames = spectra(&queue);
+            let mut levels_db = frames.iter().flat_map(SpectrumFrame::levels_db);
+            assert!(!frames.is_empty() && levels_db.all(|&db| db < 20.0), "{rate_hz} {settings:?}");
+        }
+        assert_eq!(violation_count(), 0, "at {rate_hz}");
+    }
+}
+
+#[test]
 fn sweeping_the_settings_leaves_no_gap_or_level_jump() {
     let samples = sines(48_000, 4.0, &[(1000.0, 0.5)]);
     let (mut analyzer, queue) = watched(48_000, &Settings::default());
