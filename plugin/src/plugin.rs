@@ -16,6 +16,7 @@ use crate::window::{Link, Window};
 /// stop calling. No note starts for this long, so that none is left hanging.
 const HUSH_AFTER_STOP_S: f32 = 0.3;
 
+#[derive(Default)]
 pub(crate) struct Pitchfall {
     pub(crate) params: Arc<PitchfallParams>,
     link: Arc<Link>,
@@ -27,22 +28,6 @@ pub(crate) struct Pitchfall {
     was_playing: bool,
     was_bypassed: bool,
     hush_samples: usize,
-}
-
-impl Default for Pitchfall {
-    fn default() -> Self {
-        Self {
-            params: Arc::default(),
-            link: Arc::default(),
-            analyzer: None,
-            sample_rate_hz: 0,
-            notes: NoteOutput::default(),
-            midi_out: false,
-            was_playing: false,
-            was_bypassed: false,
-            hush_samples: 0,
-        }
-    }
 }
 
 impl Drop for Pitchfall {

@@ -51,7 +51,7 @@ impl FrameBuilder {
         let frame = &mut self.frame;
         frame.index = index;
         frame.pitches = self.voices.pitches().collect();
-        self.tuning.push(&frame.pitches, a4_hz);
+        self.tuning.push(self.voices.mean_keys(), a4_hz);
         frame.tuning_hz = self.tuning.a4_hz(a4_hz);
         let chord = Chord::from_keys(frame.pitches.iter().map(|pitch| pitch.key));
         let (pending, frames) = self.pending_chord;

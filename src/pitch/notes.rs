@@ -3,7 +3,7 @@
 use midly::num::{u4, u7, u15, u24, u28};
 use midly::{Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind};
 
-use super::{FRAMES_PER_SECOND, Pitch, PitchFrame};
+use super::{FRAMES_PER_SECOND, Pitch, PitchFrame, hz_to_key};
 
 /// At 120 beats a minute, a tick is a millisecond.
 const TICKS_PER_QUARTER: u16 = 500;
@@ -33,6 +33,9 @@ impl Note {
 }
 
 /// Gathers the notes of successive [`PitchFrame`]s.
+///
+/// Live, a note is named on its first frame. With hindsight, one that glides into the next and was
+/// on average nearer to that note's key is only its beginning, and the two are joined.
 #[derive(Clone, Debug, Default)]
 pub struct NoteCollector {
     notes: Vec<Note>,
@@ -42,6 +45,7 @@ pub struct NoteCollector {
 #[derive(Clone, Debug)]
 struct Sounding {
     note_id: u32,
+    line_id: u32,
     index: usize,
     frames: u32,
 }
@@ -50,17 +54,27 @@ impl NoteCollector {
     /// Takes the next frame.
     pub fn push(&mut self, frame: &PitchFrame) {
         let pitches = frame.pitches();
-        self.sounding.retain(|note| pitches.iter().any(|pitch| pitch.note_id == note.note_id));
+        self.sounding.retain_mut(|sounding| {
+            let Some(pitch) = pitches.iter().find(|pitch| pitch.line_id == sounding.line_id) else {
+                return false;
+            };
+            let note = &mut self.notes[sounding.index];
+            if pitch.key != note.key && is_nearest_key(pitch, note.hz, frame.tuning_hz) {
+                (sounding.note_id, note.key) = (pitch.note_id, pitch.key);
+            }
+            pitch.note_id == sounding.note_id
+        });
         let onset_s = frame.time_s();
         let offset_s = (frame.index + 1) as f64 / f64::from(FRAMES_PER_SECOND);
-        for &Pitch { note_id, key, hz, velocity, .. } in pitches {
+        for &Pitch { note_id, line_id, key, hz, velocity, .. } in pitches {
             if let Some(sounding) = self.sounding.iter_mut().find(|note| note.note_id == note_id) {
                 sounding.frames += 1;
                 let note = &mut self.notes[sounding.index];
                 note.offset_s = offset_s;
                 note.hz += (hz - note.hz) / sounding.frames as f32;
             } else {
-                self.sounding.push(Sounding { note_id, index: self.notes.len(), frames: 1 });
+                let index = self.notes.len();
+                self.sounding.push(Sounding { note_id, line_id, index, frames: 1 });
                 self.notes.push(Note { onset_s, offset_s, key, hz, velocity });
             }
         }
@@ -70,6 +84,15 @@ impl NoteCollector {
     pub fn notes(&self) -> &[Note] {
         &self.notes
     }
+}
+
+/// Whether `hz` lies within a quarter tone of the pitch's key, in the music's own tuning if known.
+fn is_nearest_key(pitch: &Pitch, hz: f32, tuning_hz: Option<f32>) -> bool {
+    let semitones = match tuning_hz {
+        Some(a4_hz) => hz_to_key(hz, a4_hz) - f32::from(pitch.key),
+        None => 12.0 * (hz / pitch.hz).log2() + pitch.cents / 100.0,
+    };
+    semitones.abs() < 0.5
 }
 
 /// The bytes of a standard MIDI file that plays these notes at their times: one track, at 120

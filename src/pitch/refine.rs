@@ -16,6 +16,10 @@ pub(super) struct Fit {
     pub(super) hz: f32,
     /// The root of the summed squares of the partials' amplitudes.
     pub(super) amplitude: f32,
+    /// The weighted sum of the amplitudes of the partials that agree on the frequency.
+    pub(super) support: f32,
+    /// Their share of all the partials' weight.
+    pub(super) agreement: f32,
 }
 
 /// With no partials near, the frequency stays and the amplitude is zero.
@@ -48,5 +52,7 @@ pub(super) fn refine(peaks: &[Peak], hz: f32) -> Fit {
     let distance = consensus.map_or(0.0, |(centre, support)| {
         agreeing(centre).map(|(distance, weight)| distance * weight).sum::<f32>() / support
     });
-    Fit { hz: hz * (1.0 + distance), amplitude: power.sqrt() }
+    let support = consensus.map_or(0.0, |(_, support)| support);
+    let weight = votes.iter().map(|&(_, weight)| weight).sum::<f32>() + f32::MIN_POSITIVE;
+    Fit { hz: hz * (1.0 + distance), amplitude: power.sqrt(), support, agreement: support / weight }
 }

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use num_complex::Complex32;
 
-use super::{Pitch, hz_to_key, key_to_hz};
+use super::{hz_to_key, key_to_hz};
 
 const REFERENCE_HZ: f32 = 440.0;
 /// Per frame with notes in it: they are forgotten over about 20 s of music.
@@ -26,20 +26,22 @@ pub(super) struct Tuning {
 }
 
 impl Tuning {
-    pub(super) fn push(&mut self, pitches: &[Pitch], a4_hz: f32) {
-        if !pitches.is_empty() {
+    /// Takes each note's confidence and its fractional key against `a4_hz`. Vibrato must have been
+    /// smoothed away: a wide one spends most of its time between the keys.
+    pub(super) fn push(&mut self, notes: impl ExactSizeIterator<Item = (f32, f32)>, a4_hz: f32) {
+        if notes.len() > 0 {
             self.sum *= MEMORY;
             self.weight *= MEMORY;
         }
-        for pitch in pitches {
-            let turns = hz_to_key(pitch.hz, REFERENCE_HZ).fract();
-            self.sum += Complex32::from_polar(pitch.confidence, TAU * turns);
-            self.weight += pitch.confidence;
+        let a4_key = hz_to_key(a4_hz, REFERENCE_HZ);
+        for (confidence, key) in notes {
+            self.sum += Complex32::from_polar(confidence, TAU * (key + a4_key).fract());
+            self.weight += confidence;
         }
         let before = self.offset_semitones.unwrap_or(0.0);
         let agreed = self.sum.norm() > MIN_EVIDENCE.max(MIN_AGREEMENT * self.weight);
         self.offset_semitones = agreed.then(|| {
-            let offset = self.sum.arg() / TAU - hz_to_key(a4_hz, REFERENCE_HZ);
+            let offset = self.sum.arg() / TAU - a4_key;
             let unwrapped = offset - (offset - before).round();
             if unwrapped.abs() < MAX_OFFSET { unwrapped } else { offset - offset.round() }
         });

@@ -12,6 +12,10 @@ const MAX_STEP_SEMITONES: f32 = 0.75;
 const MEAN_PITCH_RATE: f32 = 0.14;
 /// A line becomes a new note when its mean pitch is this far from its key.
 const KEY_CHANGE_SEMITONES: f32 = 0.68;
+/// One cycle of a slow vibrato.
+const CYCLE_FRAMES: usize = 20;
+/// A pitch that has travelled this many times its range within a cycle swings, rather than slides.
+const SWING_TRAVEL: f32 = 1.6;
 /// No note is shorter, so none flickers.
 const MIN_NOTE_FRAMES: u32 = 4;
 /// A note cannot be struck again sooner.
@@ -36,8 +40,20 @@ struct Voice {
     /// The music's tuning when the note began. A later estimate must not rename the note.
     tuning_semitones: f32,
     mean_key: f32,
+    /// The line's pitch, the latest first.
+    recent_keys: [f32; CYCLE_FRAMES],
     age_frames: u32,
     onset: f32,
+}
+
+impl Voice {
+    /// The pitch that is heard: the middle of a vibrato, and otherwise the latest.
+    fn heard_key(&self) -> f32 {
+        let keys = &self.recent_keys;
+        let travel: f32 = keys.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+        let [low, high] = [f32::min, f32::max].map(|pick| keys.iter().copied().fold(keys[0], pick));
+        if travel > SWING_TRAVEL * (high - low) { low.midpoint(high) } else { keys[0] }
+    }
 }
 
 /// The notes that sound.
@@ -54,6 +70,11 @@ impl Voices {
 
     pub(super) fn pitches(&self) -> impl Iterator<Item = Pitch> {
         self.voices.iter().map(|voice| voice.pitch)
+    }
+
+    /// Each note's confidence, and its pitch with the vibrato flattened.
+    pub(super) fn mean_keys(&self) -> impl ExactSizeIterator<Item = (f32, f32)> {
+        self.voices.iter().map(|voice| (voice.pitch.confidence, voice.mean_key))
     }
 
     /// Advances by a frame. `attack` gives the latest amplitude of the note at a frequency.
@@ -75,17 +96,20 @@ impl Voices {
             let (mut voice, (key, estimate)) = (old.remove(voice), free.remove(estimate));
             voice.age_frames = voice.age_frames.saturating_add(1);
             voice.mean_key += MEAN_PITCH_RATE * (key - voice.mean_key);
+            voice.recent_keys.rotate_right(1);
+            voice.recent_keys[0] = key;
             let struck = estimate.onset > REPEAT_THRESHOLD
                 && voice.onset <= REPEAT_THRESHOLD
                 && voice.age_frames >= MIN_REPEAT_FRAMES;
             let centre = f32::from(voice.pitch.key) + voice.tuning_semitones;
             let moved = (voice.mean_key - centre).abs() > KEY_CHANGE_SEMITONES
-                && nearest_key(key - rules.tuning_semitones) != voice.pitch.key
+                && nearest_key(voice.heard_key() - rules.tuning_semitones) != voice.pitch.key
                 && voice.age_frames >= MIN_NOTE_FRAMES;
             if struck || moved {
-                let line_id = voice.pitch.line_id;
-                voice = self.start(key, estimate, attack(estimate.hz), rules);
-                voice.pitch.line_id = line_id;
+                let before = voice;
+                voice = self.start(before.heard_key(), estimate, attack(estimate.hz), rules);
+                (voice.pitch.line_id, voice.recent_keys) =
+                    (before.pitch.line_id, before.recent_keys);
             }
             self.keep(voice, estimate, rules);
         }
@@ -122,6 +146,7 @@ impl Voices {
             pitch,
             tuning_semitones: rules.tuning_semitones,
             mean_key: key,
+            recent_keys: [key; CYCLE_FRAMES],
             age_frames: 1,
             onset: 0.0,
         }

@@ -223,7 +223,7 @@ fn music_between_two_keys_is_neither_split_nor_lost() {
     for step in -10..=10 {
         for key in [45.0, 60.0, 76.0].map(|key| key + f64::from(step) / 20.0) {
             let frames = frames_of(&chord(RATE_HZ, 1.2, &[key]));
-            assert_eq!(notes_of(&frames).len(), 1, "at {key}");
+            assert_eq!(notes_of(&frames).len(), 1, "at {key}: {:?}", notes_of(&frames));
             assert!(frames[15..105].iter().all(|it| it.pitches().len() == 1 && cents(it.pitches()[0].hz, key).abs() < 2.0));
         }
     }
@@ -263,8 +263,30 @@ fn vibrato_and_glides_are_followed_as_one_line() {
 }
 
 #[test]
+fn a_vibrato_keeps_its_depth_and_its_note_in_every_register() {
+    for key in [48, 55, 60, 67, 72, 79] {
+        let vibrato = |time_s: f64| f64::from(key) + 0.5 * (TAU * 6.5 * time_s).sin();
+        let frames = frames_of(&moving_tone(2.0, vibrato));
+        for frame in &frames[15..185] {
+            let [pitch] = frame.pitches() else { panic!("{frame:?}") };
+            assert!(cents(pitch.hz, vibrato(frame.time_s())).abs() < 15.0, "{frame:?}");
+        }
+        assert_eq!(notes_of(&frames).iter().map(|note| note.key).collect::<Vec<_>>(), [key]);
+        assert!((frames[180].tuning_hz.unwrap() - 440.0).abs() < 1.0, "{:?}", frames[180]);
+    }
+}
+
+#[test]
+fn a_slur_over_a_semitone_is_two_notes() {
+    let slur = |time_s: f64| 60.0 + ((time_s - 0.3) / 0.03).clamp(0.0, 1.0);
+    let notes = notes_of(&frames_of(&moving_tone(0.7, slur)));
+    assert_eq!(notes.iter().map(|note| note.key).collect::<Vec<_>>(), [60, 61], "{notes:?}");
+}
+
+#[test]
 fn repeated_notes_keep_their_onsets_offsets_and_dynamics() {
-    let gains = [3.0, 0.5, 1.0, 2.0, 2.0];
+    let gains = [3.0, 1.0, 0.5, 2.0, 2.0];
+    // Each is louder than what is left of the note before it.
     let mut parts = gains.map(|gain| pluck(0.3, 62.0, gain)).to_vec();
     parts.insert(0, silence(RATE_HZ, 0.25));
     parts.push(silence(RATE_HZ, 0.5));
@@ -278,9 +300,16 @@ fn repeated_notes_keep_their_onsets_offsets_and_dynamics() {
         );
     }
     assert!(
-        [1, 2, 3, 0].map(|index| notes[index].velocity).is_sorted_by(|a, b| a < b),
+        [2, 1, 3, 0].map(|index| notes[index].velocity).is_sorted_by(|a, b| a < b),
         "{notes:?}"
     );
+}
+
+#[test]
+fn a_note_that_cuts_off_a_louder_one_on_its_key_is_a_note_of_its_own() {
+    let parts = [pluck(0.3, 62.0, 3.0), pluck(0.3, 62.0, 0.5), silence(RATE_HZ, 0.2)];
+    let notes = notes_of(&frames_of(&parts.concat()));
+    assert_eq!(notes.iter().map(|note| note.key).collect::<Vec<_>>(), [62; 2], "{notes:?}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod features;
 mod layer;
+mod meter;
 mod network;
 mod weights;
 
@@ -14,9 +15,9 @@ use super::estimate::{Estimate, Estimates, MAX_ESTIMATES};
 use super::front_end::{FRAMES_PER_STEP, FrontEnd};
 use super::harmonic::inharmonicity;
 use super::key_to_hz;
-use super::refine::{Fit, refine};
 use features::{A4_HZ, FeatureMaker};
 use layer::{KEYS, PerKey};
+use meter::{Meter, Reading};
 use network::{LOWEST_KEY, Network, sigmoid};
 
 /// The network answers for a step's frames at both look-aheads: first whether each key sounds,
@@ -28,17 +29,17 @@ const TUNING_RANGE: f32 = 0.75;
 const MIN_LOGIT: f32 = -3.5;
 /// A pitch between two keys wakes both. Closer than this many semitones, they are one note.
 const SAME_NOTE_SEMITONES: f32 = 0.6;
-/// From here up, the short frame keeps a note's partials apart.
-const SHORT_FRAME_MIN_HZ: f32 = 200.0;
-/// How far each of a step's frames lies past the centre of the long and the short view, in steps.
-const FRAME_LATENESS: [[f32; FRAMES_PER_STEP]; 2] = [[-0.1, 0.4], [-0.3, 0.2]];
-/// A pitch that moved less than this share (a quarter tone) in a step is gliding, not leaping.
-const MAX_GLIDE: f32 = 0.03;
+/// Two keys whose measured pitches lie within this share (25 cents) have found the same partials.
+const SAME_FIT: f32 = 0.015;
+/// A pitch that moved by a share in this range in a step is gliding. Less (4 cents) is the
+/// measurement's own jitter, and more (68 cents) a leap.
+const GLIDE_PER_STEP: std::ops::Range<f32> = 0.0023..0.04;
 
 #[derive(Debug)]
 pub(super) struct Learned {
     features: FeatureMaker,
     network: Network,
+    meter: Meter,
     /// The fundamentals that the previous step measured.
     previous_hz: ArrayVec<f32, MAX_ESTIMATES>,
 }
@@ -48,6 +49,7 @@ impl Learned {
         Self {
             features: FeatureMaker::new(front_end),
             network: Network::new(Level::new()),
+            meter: Meter::default(),
             previous_hz: ArrayVec::new(),
         }
     }
@@ -55,6 +57,7 @@ impl Learned {
     pub(super) fn reset(&mut self) {
         self.features.reset();
         self.network.reset();
+        self.meter = Meter::default();
         self.previous_hz.clear();
     }
 
@@ -64,20 +67,27 @@ impl Learned {
         low_latency: bool,
     ) -> [Estimates; FRAMES_PER_STEP] {
         let outputs = self.network.step(&self.features.step(front_end));
+        self.meter.step(front_end);
         let previous_hz = self.previous_hz.clone();
         std::array::from_fn(|frame| {
             let first = frame + FRAMES_PER_STEP * usize::from(low_latency);
             let [sounds, struck, tuning] =
                 [0, 1, 2].map(|kind| &outputs[first + kind * ANSWERED_FRAMES]);
-            self.previous_hz.clear();
-            let estimates = likeliest_notes(sounds, tuning).into_iter().map(|(index, key)| {
-                let fit = measure(front_end, key_to_hz(key, A4_HZ), low_latency);
-                self.previous_hz.push(fit.hz);
-                let mut steps_hz = previous_hz.iter().map(|before_hz| fit.hz - before_hz);
-                let glide_hz = steps_hz.find(|step_hz| step_hz.abs() < MAX_GLIDE * fit.hz);
-                let lateness = FRAME_LATENESS[usize::from(low_latency)][frame];
+            let mut notes = ArrayVec::<(usize, Reading), MAX_ESTIMATES>::new();
+            for (index, key) in likeliest_notes(sounds, tuning) {
+                let reading = self.meter.read(front_end, key_to_hz(key, A4_HZ), low_latency);
+                let hz = reading.fit.hz;
+                if notes.iter().all(|(_, other)| (other.fit.hz / hz - 1.0).abs() > SAME_FIT) {
+                    notes.push((index, reading));
+                }
+            }
+            self.previous_hz = notes.iter().map(|(_, reading)| reading.fit.hz).collect();
+            let estimates = notes.into_iter().map(|(index, Reading { fit, lateness })| {
+                let steps = previous_hz.iter().map(|before_hz| 1.0 - before_hz / fit.hz);
+                let step = steps.min_by(|a, b| a.abs().total_cmp(&b.abs()));
+                let glide = step.filter(|step| GLIDE_PER_STEP.contains(&step.abs()));
                 Estimate {
-                    hz: fit.hz + lateness * glide_hz.unwrap_or(0.0),
+                    hz: fit.hz * (1.0 + lateness[frame] * glide.unwrap_or(0.0)),
                     confidence: sigmoid(sounds[index]),
                     onset: sigmoid(struck[index]),
                     amplitude: fit.amplitude,
@@ -89,16 +99,6 @@ impl Learned {
             estimates.collect()
         })
     }
-}
-
-fn measure(front_end: &FrontEnd, hz: f32, low_latency: bool) -> Fit {
-    let long = refine(front_end.long.peaks(), hz);
-    // The short frame is too coarse for the bass, but the long one has barely seen a new note.
-    let short = (low_latency || long.amplitude == 0.0).then(|| refine(front_end.short.peaks(), hz));
-    let is_better = |short: &Fit| {
-        short.amplitude > long.amplitude * if hz > SHORT_FRAME_MIN_HZ { 0.0 } else { 2.0 }
-    };
-    short.filter(is_better).unwrap_or(long)
 }
 
 /// Each note's index among the keys, and its pitch as a fractional MIDI key.
