@@ -19,7 +19,7 @@ const SHORT_FRAME_SAMPLES: usize = 1024;
 const SHORT_CORNER_HZ: f32 = 1200.0;
 
 /// A step is handed on 1/750 s after its spectra are ready, so that with blocks of 64 samples at
-/// 48 kHz no single block bears both them and the detector.
+/// 48 kHz two blocks share its work.
 const HANDOVERS_PER_SECOND: u64 = 750;
 
 /// Every 20 ms, two spectra of the latest sound: a long frame centred 98 ms ago, and a short one
@@ -78,7 +78,12 @@ impl FrontEnd {
     }
 
     /// Takes samples from the block until a step is complete, and returns that step's number.
-    pub(super) fn next_step(&mut self, block: &mut Block<'_>) -> Option<u64> {
+    /// `on_spectra` is called before that, as soon as the step's spectra are ready.
+    pub(super) fn next_step(
+        &mut self,
+        block: &mut Block<'_>,
+        on_spectra: impl FnOnce(&Self),
+    ) -> Option<u64> {
         if std::mem::take(&mut self.forgotten) {
             self.restart();
         }
@@ -86,6 +91,7 @@ impl FrontEnd {
         if !self.analysed {
             self.take_until(needed, block)?;
             self.analyse();
+            on_spectra(self);
         }
         self.take_until(needed + (self.sample_rate_hz / HANDOVERS_PER_SECOND) as i64, block)?;
         self.analysed = false;

@@ -103,7 +103,7 @@ impl PitchTracker {
         mut on_peaks: impl FnMut(f64, &[Peak]),
     ) {
         let len = block.len();
-        while let Some(step) = self.front_end.next_step(&mut block) {
+        while let Some(step) = self.next_step(&mut block) {
             let offset = (len - block.len()).saturating_sub(1);
             let low_latency = self.settings.is_on(Setting::LowLatency);
             let lookahead =
@@ -134,6 +134,14 @@ impl PitchTracker {
             self.next_index = None;
         }
         self.front_end.skip(samples);
+    }
+
+    fn next_step(&mut self, block: &mut Block<'_>) -> Option<u64> {
+        self.front_end.next_step(block, |front_end| {
+            if self.settings.detector() == Detector::Learned {
+                self.learned.listen(front_end);
+            }
+        })
     }
 
     fn reset_detectors(&mut self) {

@@ -19,8 +19,12 @@ pub struct Spectrogram {
     request: Request,
     /// Whether the request has changed since the plan was made.
     stale: bool,
+    /// Whether a plan has been made since the last column.
+    replanned: bool,
     /// One for each transform if live; else the chosen one alone.
     engines: Vec<Box<dyn Engine>>,
+    /// The one that made the plan.
+    engine: usize,
     plan: Plan,
     bands: ArrayVec<Band, MAX_BANDS>,
     /// How long an aligned column is held back for its slowest band.
@@ -58,7 +62,8 @@ impl Spectrogram {
         let transforms = if live { Transform::ALL } else { &[settings.transform()] };
         let mut engines: Vec<_> =
             transforms.iter().map(|&transform| build_engine(transform, &request)).collect();
-        let plan = engines[engine_index(&request)].configure(&request);
+        let engine = engine_index(&request);
+        let plan = engines[engine].configure(&request);
         let slowest_hops = lags(&plan, hop_samples).map(|band| band.lag_hops).max().unwrap_or(0);
         let delay_samples = if live { 0 } else { u64::from(slowest_hops) * u64::from(hop_samples) };
         let history = History::new(
@@ -70,7 +75,9 @@ impl Spectrogram {
             sample_rate_hz,
             request,
             stale: false,
+            replanned: false,
             engines,
+            engine,
             plan,
             bands: ArrayVec::new(),
             delay_samples,
@@ -82,7 +89,7 @@ impl Spectrogram {
         Ok(spectrogram)
     }
 
-    /// The rows' frequencies. After a change of settings, it changes with the next column.
+    /// The rows' frequencies. After a change of settings, it changes by the column that takes them.
     pub fn axis(&self) -> Axis {
         self.plan.axis
     }
@@ -97,8 +104,8 @@ impl Spectrogram {
         self.request.hop_samples
     }
 
-    /// Takes new values for the live settings, from the next column on. An aligned spectrogram
-    /// ignores them.
+    /// Takes new values for the live settings, from the next column on; a second change within one
+    /// hop may wait for the column after. An aligned spectrogram ignores them.
     pub fn set_settings(&mut self, settings: &Settings) {
         if !self.request.live {
             return;
@@ -112,6 +119,7 @@ impl Spectrogram {
     /// Analyses a block, and calls `on_column` for each hop that it completes.
     pub fn process(&mut self, mut block: Block<'_>, mut on_column: impl FnMut(&Column<'_>)) {
         let hop_samples = u64::from(self.request.hop_samples);
+        self.replan();
         while !block.is_empty() {
             let wanted = hop_samples - self.history.position_samples() % hop_samples;
             self.history.push(block.take(wanted as usize));
@@ -143,6 +151,17 @@ impl Spectrogram {
         self.history.skip(samples);
     }
 
+    /// Once in a hop at most, and early in it, so that under automation no small block bears both
+    /// a new plan and a column.
+    fn replan(&mut self) {
+        if self.stale && !self.replanned {
+            (self.stale, self.replanned) = (false, true);
+            self.engine = engine_index(&self.request);
+            self.plan = self.engines[self.engine].configure(&self.request);
+            self.adopt_plan();
+        }
+    }
+
     fn adopt_plan(&mut self) {
         self.history.set_source(self.request.settings.source());
         self.bands.clear();
@@ -154,11 +173,8 @@ impl Spectrogram {
     }
 
     fn compute(&mut self, position_samples: u64) -> Column<'_> {
-        let index = engine_index(&self.request);
-        if std::mem::take(&mut self.stale) {
-            self.plan = self.engines[index].configure(&self.request);
-            self.adopt_plan();
-        }
+        self.replan();
+        self.replanned = false;
         let hop_samples = self.request.hop_samples;
         let mut centres = [position_samples as i64; MAX_BANDS];
         for (centre, band) in centres.iter_mut().zip(&self.bands) {
@@ -166,7 +182,7 @@ impl Spectrogram {
         }
         self.history.update_octaves();
         let levels = &mut self.levels_db[..self.plan.axis.rows()];
-        self.engines[index].compute(&self.history, &centres[..self.plan.bands.len()], levels);
+        self.engines[self.engine].compute(&self.history, &centres[..self.plan.bands.len()], levels);
         power_to_db(self.simd, levels, FLOOR_DB);
         Column {
             position_samples,

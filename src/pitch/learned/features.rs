@@ -174,7 +174,7 @@ pub fn training_features(sample_rate_hz: u32, samples: &[f32]) -> Result<Vec<u8>
     let mut front_end = FrontEnd::new(sample_rate_hz);
     let mut maker = FeatureMaker::new(&front_end);
     let (mut block, mut bytes) = (crate::Block::mono(samples), Vec::new());
-    while front_end.next_step(&mut block).is_some() {
+    while front_end.next_step(&mut block, |_| {}).is_some() {
         bytes.extend(maker.step(&front_end).as_flattened());
     }
     Ok(bytes)

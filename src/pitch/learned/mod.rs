@@ -29,6 +29,8 @@ const TUNING_RANGE: f32 = 0.75;
 const MIN_LOGIT: f32 = -3.5;
 /// A pitch between two keys wakes both. Closer than this many semitones, they are one note.
 const SAME_NOTE_SEMITONES: f32 = 0.6;
+/// Guesses this close lead to the same partials.
+const SAME_GUESS_SEMITONES: f32 = 0.15;
 /// Two keys whose measured pitches lie within this share (25 cents) have found the same partials.
 const SAME_FIT: f32 = 0.015;
 /// A pitch that moved by a share in this range in a step is gliding. Less (4 cents) is the
@@ -40,6 +42,8 @@ pub(super) struct Learned {
     features: FeatureMaker,
     network: Network,
     meter: Meter,
+    /// Whether the first half of the current step is done.
+    has_listened: bool,
     /// The fundamentals that the previous step measured.
     previous_hz: ArrayVec<f32, MAX_ESTIMATES>,
 }
@@ -50,6 +54,7 @@ impl Learned {
             features: FeatureMaker::new(front_end),
             network: Network::new(Level::new()),
             meter: Meter::default(),
+            has_listened: false,
             previous_hz: ArrayVec::new(),
         }
     }
@@ -58,7 +63,15 @@ impl Learned {
         self.features.reset();
         self.network.reset();
         self.meter = Meter::default();
+        self.has_listened = false;
         self.previous_hz.clear();
+    }
+
+    /// Does the first half of a step ahead of [`Self::detect`], to spread the work.
+    pub(super) fn listen(&mut self, front_end: &FrontEnd) {
+        self.network.listen(&self.features.step(front_end));
+        self.meter.step(front_end);
+        self.has_listened = true;
     }
 
     pub(super) fn detect(
@@ -66,39 +79,65 @@ impl Learned {
         front_end: &FrontEnd,
         low_latency: bool,
     ) -> [Estimates; FRAMES_PER_STEP] {
-        let outputs = self.network.step(&self.features.step(front_end));
-        self.meter.step(front_end);
-        let previous_hz = self.previous_hz.clone();
-        std::array::from_fn(|frame| {
+        if !self.has_listened {
+            self.listen(front_end);
+        }
+        self.has_listened = false;
+        let outputs = self.network.answer();
+        let mut before = ArrayVec::<Measured, MAX_ESTIMATES>::new();
+        let frames = std::array::from_fn(|frame| {
             let first = frame + FRAMES_PER_STEP * usize::from(low_latency);
             let [sounds, struck, tuning] =
                 [0, 1, 2].map(|kind| &outputs[first + kind * ANSWERED_FRAMES]);
-            let mut notes = ArrayVec::<(usize, Reading), MAX_ESTIMATES>::new();
+            let (mut notes, mut estimates) = (ArrayVec::new(), Estimates::new());
             for (index, key) in likeliest_notes(sounds, tuning) {
-                let reading = self.meter.read(front_end, key_to_hz(key, A4_HZ), low_latency);
-                let hz = reading.fit.hz;
-                if notes.iter().all(|(_, other)| (other.fit.hz / hz - 1.0).abs() > SAME_FIT) {
-                    notes.push((index, reading));
+                // A step's frames share their spectra, so a note is measured once.
+                let known =
+                    before.iter().find(|note| (note.key - key).abs() < SAME_GUESS_SEMITONES);
+                let note = known.copied().unwrap_or_else(|| {
+                    let reading = self.meter.read(front_end, key_to_hz(key, A4_HZ), low_latency);
+                    let inharmonicity = (sounds[index] > 0.0)
+                        .then(|| inharmonicity(front_end.long.peaks(), reading.fit.hz))
+                        .flatten();
+                    Measured { key, reading, inharmonicity }
+                });
+                let Reading { fit, lateness } = note.reading;
+                if notes
+                    .iter()
+                    .any(|it: &Measured| (it.reading.fit.hz / fit.hz - 1.0).abs() < SAME_FIT)
+                {
+                    continue;
                 }
-            }
-            self.previous_hz = notes.iter().map(|(_, reading)| reading.fit.hz).collect();
-            let estimates = notes.into_iter().map(|(index, Reading { fit, lateness })| {
-                let steps = previous_hz.iter().map(|before_hz| 1.0 - before_hz / fit.hz);
-                let step = steps.min_by(|a, b| a.abs().total_cmp(&b.abs()));
-                let glide = step.filter(|step| GLIDE_PER_STEP.contains(&step.abs()));
-                Estimate {
-                    hz: fit.hz * (1.0 + lateness[frame] * glide.unwrap_or(0.0)),
+                notes.push(note);
+                estimates.push(Estimate {
+                    hz: fit.hz * (1.0 + lateness[frame] * glide(&self.previous_hz, fit.hz)),
                     confidence: sigmoid(sounds[index]),
                     onset: sigmoid(struck[index]),
                     amplitude: fit.amplitude,
-                    inharmonicity: (sounds[index] > 0.0)
-                        .then(|| inharmonicity(front_end.long.peaks(), fit.hz))
-                        .flatten(),
-                }
-            });
-            estimates.collect()
-        })
+                    inharmonicity: note.inharmonicity,
+                });
+            }
+            before = notes;
+            estimates
+        });
+        self.previous_hz = before.iter().map(|note| note.reading.fit.hz).collect();
+        frames
     }
+}
+
+/// What the partials say of the network's guess.
+#[derive(Clone, Copy)]
+struct Measured {
+    key: f32,
+    reading: Reading,
+    inharmonicity: Option<f32>,
+}
+
+/// The share by which the pitch has moved since the previous step, if it is gliding.
+fn glide(previous_hz: &[f32], hz: f32) -> f32 {
+    let steps = previous_hz.iter().map(|before_hz| 1.0 - before_hz / hz);
+    let nearest = steps.min_by(|a, b| a.abs().total_cmp(&b.abs()));
+    nearest.filter(|step| GLIDE_PER_STEP.contains(&step.abs())).unwrap_or(0.0)
 }
 
 /// Each note's index among the keys, and its pitch as a fractional MIDI key.

@@ -106,8 +106,8 @@ impl Network {
         self.buffer[start_of(self.gates.rows.start)..start_of(self.gates.rows.end)].fill(0.0);
     }
 
-    /// Takes a step's features, and returns each output for each key.
-    pub(super) fn step(&mut self, features: &Features) -> &[PerKey] {
+    /// The first half of a step: takes its features.
+    pub(super) fn listen(&mut self, features: &Features) {
         let Self { buffer, packed, units, simd, .. } = self;
         // Each third of a semitone gets a row of its own, so that neighbouring keys are adjacent.
         for (channel, values) in features.iter().enumerate() {
@@ -125,6 +125,11 @@ impl Network {
             write_rows(buffer, &stage.rows, units);
         }
         write_largest(buffer, &self.largest_rows[0], units);
+    }
+
+    /// The second half: returns each output for each key.
+    pub(super) fn answer(&mut self) -> &[PerKey] {
+        let Self { buffer, packed, units, simd, .. } = self;
         self.mix.layer.run(*simd, buffer, packed, units);
         write_rows(buffer, &self.mix.rows, units);
 
@@ -224,7 +229,8 @@ mod tests {
             let mut network = Network::new(simd);
             let mut outputs = Vec::new();
             for (step, rows) in features.as_chunks::<ROWS>().0.as_chunks().0.iter().enumerate() {
-                let units = network.step(rows);
+                network.listen(rows);
+                let units = network.answer();
                 if step % KEPT_STEPS == KEPT_STEPS - 1 {
                     outputs.extend_from_slice(units.as_flattened());
                 }

@@ -36,8 +36,9 @@ pub(super) struct Readout {
     /// The first point of each slot, and one entry more.
     starts: Vec<u32>,
     first_slot: isize,
-    /// The real and the imaginary parts of the first lane's bins.
-    lowest_band: [Vec<f32>; 2],
+    /// For each run of eight points that the lowest band alone reads, each bin's weight in them.
+    lowest_taps: Vec<Lanes>,
+    lowest_points: usize,
     power: Vec<Lanes>,
     /// Power times instantaneous frequency in bins, for sharpening.
     moment: Vec<Lanes>,
@@ -62,7 +63,8 @@ impl Readout {
             points: Vec::with_capacity(max_points),
             starts: Vec::with_capacity(max_slots + 1),
             first_slot: 0,
-            lowest_band: [vec![0.0; max_frame_len], vec![0.0; max_frame_len]],
+            lowest_taps: Vec::with_capacity(max_points + TAPS + max_frame_len / 4),
+            lowest_points: 0,
             power: vec![Lanes::default(); max_points],
             moment: vec![Lanes::default(); max_points],
         }
@@ -92,6 +94,24 @@ impl Readout {
             bin *= row_ratio;
         }
         self.starts.push(self.points.len() as u32);
+        self.lay_out_lowest_taps(layout.slots());
+    }
+
+    fn lay_out_lowest_taps(&mut self, slots: Range<isize>) {
+        // The other lanes need one point below their rows, to tell whether the first is a peak.
+        self.lowest_points = self.points(&(slots.start..slots.end.min(-1).max(slots.start))).len();
+        self.lowest_taps.clear();
+        for run in self.points[..self.lowest_points].chunks(LANES) {
+            let start = self.lowest_taps.len();
+            self.lowest_taps.resize(start + bins_read(run).len(), Lanes::default());
+            for (lane, point) in run.iter().enumerate() {
+                let first = start + (point.first_bin - run[0].first_bin) as usize;
+                let weights = &mut self.lowest_taps[first..first + TAPS];
+                for (weight, &tap) in weights.iter_mut().zip(&self.taps[point.phase as usize]) {
+                    weight.0[lane % LANES] = tap;
+                }
+            }
+        }
     }
 
     fn points(&self, slots: &Range<isize>) -> Range<usize> {
@@ -101,8 +121,7 @@ impl Readout {
 
     /// The bins that these slots read.
     pub(super) fn bins(&self, slots: &Range<isize>) -> Range<isize> {
-        let points = &self.points[self.points(slots)];
-        points[0].first_bin as isize..points[points.len() - 1].first_bin as isize + TAPS as isize
+        bins_read(&self.points[self.points(slots)])
     }
 
     /// Reads one signal's filtered bins; each after the first adds its power. `weighted` holds
@@ -117,11 +136,9 @@ impl Readout {
         is_first_signal: bool,
     ) {
         let mut range = self.points(slots);
-        // The other lanes need one point below their rows, to tell whether the first is a peak.
         if slots.start < -1 && weighted.is_none() {
-            let own = self.points(&(slots.start..slots.end.min(-1)));
-            range.start = own.end;
-            self.read_lowest_band(simd, own, (bins, first_bin), is_first_signal);
+            range.start = self.lowest_points;
+            self.read_lowest_band(simd, (bins, first_bin), is_first_signal);
         }
         let sums = self.power[range.clone()].iter_mut().zip(&mut self.moment[range.clone()]);
         let zero = f32x8::splat(simd, 0.0);
@@ -139,30 +156,28 @@ impl Readout {
         }
     }
 
-    /// Most points lie below the shared slots and serve one lane, so there the taps fill the lanes.
+    /// Most points lie below the shared slots and serve one lane, so there they fill the lanes.
     #[inline(always)]
     fn read_lowest_band<S: Simd>(
         &mut self,
         simd: S,
-        range: Range<usize>,
         (bins, first_bin): (&[Bin], isize),
         is_first_signal: bool,
     ) {
-        let [real, imaginary] = &mut self.lowest_band;
-        let len = (self.points[range.end - 1].first_bin as isize - first_bin) as usize + TAPS;
-        for ([re, im], out) in bins[..len].iter().zip(real.iter_mut().zip(imaginary.iter_mut())) {
-            (*out.0, *out.1) = (re.0[0], im.0[0]);
-        }
-        let (real, imaginary) = (&real[..len], &imaginary[..len]);
-        for (point, power) in self.points[range.clone()].iter().zip(&mut self.power[range]) {
-            let taps = f32x8::load_array_ref(simd, &self.taps[point.phase as usize]);
-            let start = (point.first_bin as isize - first_bin) as usize;
-            let re = (f32x8::from_slice(simd, &real[start..start + TAPS]) * taps).split();
-            let im = (f32x8::from_slice(simd, &imaginary[start..start + TAPS]) * taps).split();
-            let (low, high) = (re.0 + re.1).interleave(im.0 + im.1);
-            let [a, b, c, d] = (low + high).to_array();
-            let before = if is_first_signal { 0.0 } else { power.0[0] };
-            power.0[0] = (a + c) * (a + c) + (b + d) * (b + d) + before;
+        let mut taps = &self.lowest_taps[..];
+        let runs = self.points[..self.lowest_points].chunks(LANES);
+        for (run, power) in runs.zip(self.power[..self.lowest_points].chunks_mut(LANES)) {
+            let read = bins_read(run);
+            let bins = &bins[(read.start - first_bin) as usize..][..read.len()];
+            let (mut re, mut im) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+            for ([bin_re, bin_im], weights) in bins.iter().zip(taps) {
+                re = weights.load(simd).mul_add(bin_re.0[0], re);
+                im = weights.load(simd).mul_add(bin_im.0[0], im);
+            }
+            taps = &taps[bins.len()..];
+            for (power, own) in power.iter_mut().zip(re.mul_add(re, im * im).to_array()) {
+                power.0[0] = if is_first_signal { own } else { own + power.0[0] };
+            }
         }
     }
 
@@ -197,9 +212,7 @@ impl Readout {
         for (lane, band) in bands.enumerate() {
             let own = layout.rows(band);
             let first = (own.start as isize - layout.row(band, slots.start)) as usize;
-            for (row, peak) in rows[own].iter_mut().zip(&peaks[first..]) {
-                *row = peak.0[lane % LANES];
-            }
+            copy_lane(&peaks[first..], lane, &mut rows[own]);
         }
     }
 
@@ -231,6 +244,20 @@ impl Readout {
                 }
             }
         }
+    }
+}
+
+/// The bins under a rising run of points.
+#[inline(always)]
+fn bins_read(points: &[Point]) -> Range<isize> {
+    points[0].first_bin as isize..points[points.len() - 1].first_bin as isize + TAPS as isize
+}
+
+/// Never inlined, so that it is compiled without AVX-512, whose gathers are slower than this loop.
+#[inline(never)]
+fn copy_lane(from: &[Lanes], lane: usize, to: &mut [f32]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = from.0[lane % LANES];
     }
 }
 
