@@ -5,18 +5,21 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Ui, Vec2, ViewportCommand};
 use nice_plug::context::gui::GuiContext;
+use nice_plug_egui::baseview::HandlerError;
 use nice_plug_egui::resizable_window::ResizableWindow;
 use nice_plug_egui::{Frame, NiceEguiApp};
 use pitchfall::{Setting, Settings};
 use pitchfall_editor::{Editor, Host, MIN_SIZE};
 
 use super::Link;
+use super::closing::WindowThread;
 use crate::parameter::Edit;
 use crate::params::PitchfallParams;
 
 pub(super) struct App {
     editor: Editor,
     host: ParameterHost,
+    thread: WindowThread,
 }
 
 impl App {
@@ -25,9 +28,10 @@ impl App {
         params: Arc<PitchfallParams>,
         link: Arc<Link>,
         context: GuiContext,
+        thread: WindowThread,
     ) -> Self {
         let host = ParameterHost { params, link, context, gestures: Vec::new() };
-        Self { editor, host }
+        Self { editor, host, thread }
     }
 
     /// Takes the size and view of a state that was just loaded; otherwise keeps them for saving.
@@ -52,6 +56,16 @@ impl App {
 }
 
 impl NiceEguiApp for App {
+    fn build(
+        &mut self,
+        _: egui::Context,
+        _: GuiContext,
+        _: &mut Frame,
+    ) -> Result<(), HandlerError> {
+        self.thread.note_current();
+        Ok(())
+    }
+
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.host.link.drawn.store(true, Relaxed);
         // The corner is for hosts whose own frame cannot be dragged.

@@ -6,8 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, ParentWindowHandle};
 use nice_plug_egui::EguiEditorHandle;
-use nice_plug_egui::baseview::{Error, Window, WindowWaker};
+use nice_plug_egui::baseview::{Error, WindowWaker};
 
+use super::closing::OpenWindow;
 use super::{IS_X11, Link};
 use crate::params::PitchfallParams;
 
@@ -40,8 +41,8 @@ impl Handle {
     }
 
     /// Hosts ask for the size straight after changing it, before the next frame is drawn.
-    pub(super) fn record_size(&self, window: &Window) {
-        let size = window.size();
+    pub(super) fn record_size(&self, window: &OpenWindow) {
+        let size = window.inner.size();
         self.link.system_scale.store(size.scale_factor as f32, Relaxed);
         let mut saved = self.params.window();
         if !saved.loaded {
@@ -57,44 +58,46 @@ impl Drop for Handle {
 }
 
 impl EditorHandle for Handle {
-    type Window = Window;
+    type Window = OpenWindow;
     type Error = Error;
 
-    fn run_until_closed(window: Window) -> Result<(), Error> {
-        EguiEditorHandle::run_until_closed(window)
+    fn run_until_closed(window: OpenWindow) -> Result<(), Error> {
+        EguiEditorHandle::run_until_closed(window.inner)
     }
 
-    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Error> {
-        self.egui.set_parent(parent, window)?;
+    fn set_parent(&self, parent: ParentWindowHandle, window: &OpenWindow) -> Result<(), Error> {
+        self.egui.set_parent(parent, &window.inner)?;
         self.record_size(window);
         // Mapped at once, before a resize of the parent can ask for a redraw.
-        if IS_X11 { self.egui.show(window) } else { Ok(()) }
+        if IS_X11 { self.egui.show(&window.inner) } else { Ok(()) }
     }
 
-    fn show(&self, window: &Window) -> Result<(), Error> {
+    fn show(&self, window: &OpenWindow) -> Result<(), Error> {
         self.link.set_shown(true);
-        self.egui.show(window)
+        self.egui.show(&window.inner)
     }
 
-    fn hide(&self, window: &Window) -> Result<(), Error> {
+    fn hide(&self, window: &OpenWindow) -> Result<(), Error> {
         self.link.set_shown(false);
-        self.egui.hide(window)
+        self.egui.hide(&window.inner)
     }
 
-    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Error> {
-        self.egui.set_size(size, window).inspect(|()| self.record_size(window))
+    fn set_size(&self, size: NativeSize<u32>, window: &OpenWindow) -> Result<(), Error> {
+        self.egui.set_size(size, &window.inner).inspect(|()| self.record_size(window))
     }
 
-    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Error> {
-        self.egui.set_fallback_scale_factor(scale, window).inspect(|()| self.record_size(window))
+    fn set_fallback_scale_factor(&self, scale: f64, window: &OpenWindow) -> Result<(), Error> {
+        self.egui
+            .set_fallback_scale_factor(scale, &window.inner)
+            .inspect(|()| self.record_size(window))
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
-        self.egui.adjust_size(size, window)
+    fn adjust_size(&self, size: NativeSize<u32>, window: &OpenWindow) -> Option<NativeSize<u32>> {
+        self.egui.adjust_size(size, &window.inner)
     }
 
-    fn host_main_thread_callback(&self, window: &Window) {
-        self.egui.host_main_thread_callback(window);
+    fn host_main_thread_callback(&self, window: &OpenWindow) {
+        self.egui.host_main_thread_callback(&window.inner);
     }
 
     fn state_changed(&self) {

@@ -1,6 +1,7 @@
 //! The plugin's window. Nothing of the editor exists while it is closed.
 
 mod app;
+mod closing;
 mod handle;
 
 use std::error::Error;
@@ -17,6 +18,7 @@ use pitchfall::FrameQueue;
 use pitchfall_editor::MIN_SIZE;
 
 use self::app::App;
+use self::closing::{OpenWindow, WindowThread};
 use self::handle::Handle;
 use crate::params::PitchfallParams;
 
@@ -120,23 +122,25 @@ impl Editor for Window {
         }
         let (params, link) = (&self.params, &self.link);
         link.drawn.store(false, Relaxed);
+        let thread = WindowThread::default();
         let spawned = create_egui_editor(
             EguiEditorState::from_size(LogicalSize::new(size[0] / zoom, size[1] / zoom), zoom),
             RepaintNotifier::new(),
             settings,
-            App::new(editor, params.clone(), link.clone(), gui_context.clone()),
+            App::new(editor, params.clone(), link.clone(), gui_context.clone(), thread.clone()),
         )
         .ok_or("the editor could not be created")?
         .spawn(parent, wait_for_parent, fallback_scale_factor, gui_context, host)?;
+        let window = OpenWindow::new(spawned.window, thread);
 
         if IS_X11 {
             // Any request waits for the window's thread to run. Closed sooner, it would never end.
-            spawned.window.hide()?;
+            window.inner.hide()?;
         }
         let handle =
-            Handle::new(spawned.handle, params.clone(), link.clone(), spawned.window.waker());
-        handle.record_size(&spawned.window);
-        Ok(SpawnedEditor { handle, window: spawned.window })
+            Handle::new(spawned.handle, params.clone(), link.clone(), window.inner.waker());
+        handle.record_size(&window);
+        Ok(SpawnedEditor { handle, window })
     }
 
     fn size(&self) -> NativeSize<u32> {

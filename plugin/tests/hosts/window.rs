@@ -105,7 +105,7 @@ fn size_scale_and_view_are_saved_with_the_project() {
         });
         screen.mouse("mouseup 1");
         track.plugin.close_editor();
-        wait_until("the window has gone", || screen.editor_size(frame).is_none());
+        assert_eq!(screen.editor_size(frame), None, "closing returned before the window was gone");
         open(&mut track, &screen, frame);
         track.plugin.resize_editor([640, 420]);
         let mut state = saved(&mut track.plugin);
@@ -147,7 +147,11 @@ fn fifty_openings_and_removal_while_open_leave_no_editor_or_thread_behind() {
                 open(&mut track, &screen, frame);
                 track.play(&sound);
                 track.plugin.close_editor();
-                wait_until("the window has gone", || screen.editor_size(frame).is_none());
+                assert_eq!(
+                    screen.editor_size(frame),
+                    None,
+                    "closing returned before the window was gone"
+                );
             }
         };
         // The graphics driver loads and fills its caches.
@@ -159,7 +163,7 @@ fn fifty_openings_and_removal_while_open_leave_no_editor_or_thread_behind() {
         open(&mut removed, &screen, frame);
         removed.play(&sound);
         drop(removed);
-        wait_until("the window has gone", || screen.editor_size(frame).is_none());
+        assert_eq!(screen.editor_size(frame), None, "closing returned before the window was gone");
 
         wait_until("the windows' threads have ended", || thread_count() <= threads);
         let grown = heap_bytes().saturating_sub(heap);
