@@ -53,7 +53,8 @@ pub(super) fn paint(ui: &Ui, layout: &Layout, plot: &Plot, scene: &Scene, pointe
 }
 
 fn time_text(scene: &Scene, time_s: f64) -> String {
-    let seconds = naming::minus(format!("{:.2} s", time_s - scene.history.now_s()));
+    let ago_s = scene.history.now_s() - time_s;
+    let seconds = if ago_s < 0.005 { "now".to_owned() } else { format!("−{ago_s:.2} s") };
     match scene.history.beats.between(time_s, time_s).last() {
         Some(beat) if scene.view.bars => format!("{}.{} · {seconds}", beat.bar, beat.beat),
         _ => seconds,

@@ -11,7 +11,7 @@ const SHORT_LEAD_STEPS: usize = 3;
 /// From here up, the short frame keeps a note's partials apart even in a chord.
 const SHORT_FRAME_MIN_HZ: f32 = 200.0;
 /// From here up, it does so for a note that sounds alone.
-const MOVING_MIN_HZ: f32 = 90.0;
+const SHORT_FRAME_SOLO_MIN_HZ: f32 = 90.0;
 const MOVING_AGREEMENT: f32 = 0.75;
 /// A note's support in the short frame over that in the long one: when its pitch moves, when it
 /// moves widely, and in a place that it has left.
@@ -44,7 +44,15 @@ impl Meter {
         self.short_peaks[0].clone_from(front_end.short.peaks());
     }
 
-    pub(super) fn read(&self, front_end: &FrontEnd, hz: f32, low_latency: bool) -> Reading {
+    pub(super) fn read(
+        &self,
+        front_end: &FrontEnd,
+        hz: f32,
+        low_latency: bool,
+        is_solo: bool,
+    ) -> Reading {
+        let min_hz = if is_solo { SHORT_FRAME_SOLO_MIN_HZ } else { SHORT_FRAME_MIN_HZ };
+        let is_moving = |long: &Fit, short: &Fit| hz > min_hz && is_moving(long, short);
         let short_peaks = &self.short_peaks[if low_latency { 0 } else { SHORT_LEAD_STEPS }];
         let fits = |hz| [front_end.long.peaks(), short_peaks].map(|peaks| refine(peaks, hz));
         let [long, short] = fits(hz);
@@ -70,7 +78,5 @@ impl Meter {
 /// A steady note is as strong in both frames. One that moves is stronger in the short frame, and
 /// its partials agree there, unlike those that the short frame has merged with another note's.
 fn is_moving(long: &Fit, short: &Fit) -> bool {
-    short.hz > MOVING_MIN_HZ
-        && short.agreement > MOVING_AGREEMENT
-        && short.support > MOVING_SUPPORT * long.support
+    short.agreement > MOVING_AGREEMENT && short.support > MOVING_SUPPORT * long.support
 }

@@ -90,12 +90,15 @@ impl Learned {
             let [sounds, struck, tuning] =
                 [0, 1, 2].map(|kind| &outputs[first + kind * ANSWERED_FRAMES]);
             let (mut notes, mut estimates) = (ArrayVec::new(), Estimates::new());
-            for (index, key) in likeliest_notes(sounds, tuning) {
+            let guesses = likeliest_notes(sounds, tuning);
+            let is_solo = guesses.get(1).is_none_or(|&(index, _)| sounds[index] < 0.0);
+            for (index, key) in guesses {
                 // A step's frames share their spectra, so a note is measured once.
                 let known =
                     before.iter().find(|note| (note.key - key).abs() < SAME_GUESS_SEMITONES);
                 let note = known.copied().unwrap_or_else(|| {
-                    let reading = self.meter.read(front_end, key_to_hz(key, A4_HZ), low_latency);
+                    let reading =
+                        self.meter.read(front_end, key_to_hz(key, A4_HZ), low_latency, is_solo);
                     let inharmonicity = (sounds[index] > 0.0)
                         .then(|| inharmonicity(front_end.long.peaks(), reading.fit.hz))
                         .flatten();
