@@ -123,7 +123,8 @@ fn main() {
         for span_s in [8.0, 60.0] {
             group.bench_function(format!("scrolling/{mode}/{span_s}s"), |bencher| {
                 instance.set_view(json!({ "mode": mode, "span_s": span_s }));
-                for _ in 0..12 {
+                // Until the draft that a new view starts with has been replaced.
+                for _ in 0..30 {
                     instance.frame(1);
                 }
                 bencher.iter_custom(|frames| (0..frames).map(|_| instance.frame(1)).sum());

@@ -76,12 +76,15 @@ impl Tap {
         match self {
             Self::Highest { first, last } => {
                 let (first, last) = (usize::from(first), usize::from(last));
-                // Most runs are this short, and a loop would cost more than their reading.
-                let highest = levels[first].max(levels[(first + last) / 2]).max(levels[last]);
-                if last - first < 3 {
-                    highest
-                } else {
-                    levels[first..last].iter().fold(highest, |highest, &level| highest.max(level))
+                // Most runs are short, and a loop would cost more than reading some rows twice.
+                let run = &levels[first..=last];
+                match (run.first_chunk::<4>(), run.last_chunk::<4>()) {
+                    (Some(low), Some(high)) if run.len() <= 8 => {
+                        let pair = |row: usize| low[row].max(high[row]);
+                        pair(0).max(pair(1)).max(pair(2).max(pair(3)))
+                    }
+                    (Some(_), _) => run.iter().copied().fold(NO_LEVEL, Level::max),
+                    _ => levels[first].max(levels[(first + last) / 2]).max(levels[last]),
                 }
             }
             Self::Between { first, weight } => {

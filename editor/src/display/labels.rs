@@ -58,8 +58,9 @@ impl Labels {
         while self.placed.pop_front_if(|label| label.onset_s < oldest_s).is_some() {}
         self.place_new(plot, scene);
 
+        let radius = scene.note_corner(3);
         for (text, rect) in self.places(plot).filter(|(_, rect)| plot.rect.intersects(*rect)) {
-            painter.rect_filled(rect, 3, theme::SHADE);
+            painter.rect_filled(rect, radius, theme::SHADE);
             painter.text(rect.center(), Align2::CENTER_CENTER, text, theme::SMALL, theme::TEXT);
         }
     }
@@ -69,6 +70,8 @@ impl Labels {
         let y_of = |note: &Note| (plot.key_y(note.key.into()) - plot.rect.top()).round();
         let seconds = |points: f32| f64::from(points) * plot.seconds_per_point();
         let roll = scene.view.mode == Mode::PianoRoll;
+        // The notes that sound under the name being placed.
+        let (mut later, mut near) = (notes.iter().peekable(), Vec::new());
         for note in notes.iter().skip_while(|note| note.serial <= considered) {
             let [above, on] = [CLEARANCE + HEIGHT, 0.5 * HEIGHT]
                 .map(|lift| Rangef::new(y_of(note) - lift, y_of(note) - lift + HEIGHT));
@@ -79,7 +82,9 @@ impl Labels {
                     && above.expand(if together { 8.0 } else { 1.0 }).contains(y_of(other))
             };
             let under_name = (note.onset_s + OVERLAP_S, note.onset_s + seconds(USUAL_WIDTH));
-            let crowded = notes.between(under_name.0, under_name.1).any(is_in_the_way);
+            near.extend(std::iter::from_fn(|| later.next_if(|it| it.onset_s <= under_name.1)));
+            near.retain(|other| other.offset_s() > under_name.0);
+            let crowded = near.iter().copied().any(is_in_the_way);
             // A name on the line must leave some of it to be seen.
             let (y, least_width) = if crowded { (on, USUAL_WIDTH + 2.0) } else { (above, 11.0) };
             let long_enough =

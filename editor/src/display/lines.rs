@@ -1,6 +1,6 @@
 //! The fundamentals, as lines over the picture.
 
-use egui::{Color32, Painter, Pos2, Shape, Stroke, pos2};
+use egui::{Color32, Mesh, Painter, Pos2, pos2};
 
 use super::{Plot, Scene};
 use crate::history::{FRAME_S, Note};
@@ -14,12 +14,39 @@ const TOLERANCE: f32 = 0.25;
 
 pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
     let notes = scene.history.notes.between(plot.left_s(), plot.right_s() + FRAME_S);
-    let contours: Vec<_> = notes.map(|note| contour(note, plot, scene)).collect();
-    let width = if plot.rect.height() < 300.0 { 1.4 } else { 2.0 };
-    let border = Stroke::new(width + 2.0, BORDER);
-    let line = Stroke::new(width, scene.view.colour_map.line_colour());
-    painter.extend(contours.iter().map(|points| Shape::line(points.clone(), border)));
-    painter.extend(contours.into_iter().map(|points| Shape::line(points, line)));
+    let half_width = if plot.rect.height() < 300.0 { 0.7 } else { 1.0 };
+    // Each edge fades over one pixel.
+    let fade = 0.5 / plot.pixels_per_point;
+    let (inner, outer) = (half_width - fade, half_width + 1.0 + fade);
+    let colour = scene.view.colour_map.line_colour();
+    let side = [(outer, Color32::TRANSPARENT), (half_width + fade, BORDER), (inner, colour)];
+    let section = [0, 1, 2, 3, 4, 5].map(|index: usize| {
+        let (distance, colour) = side[index.min(5 - index)];
+        (if index < 3 { -distance } else { distance }, colour)
+    });
+    let mut mesh = Mesh::default();
+    notes.for_each(|note| sweep(&mut mesh, &contour(note, plot, scene), &section));
+    painter.add(mesh);
+}
+
+/// Draws a cross-section, of distances and their colours, along a path. A line and its border as
+/// two of egui's strokes would cost twice as much.
+fn sweep(mesh: &mut Mesh, points: &[Pos2], section: &[(f32, Color32)]) {
+    let len = section.len() as u32;
+    for (index, &point) in points.iter().enumerate() {
+        let before = points[index.saturating_sub(1)];
+        let after = *points.get(index + 1).unwrap_or(&point);
+        let along = (point - before).normalized() + (after - point).normalized();
+        let across = along.normalized().rot90();
+        let first = mesh.vertices.len() as u32;
+        for &(distance, colour) in section {
+            mesh.colored_vertex(point + distance * across, colour);
+        }
+        for vertex in (first..first + len - 1).filter(|_| index > 0) {
+            mesh.add_triangle(vertex - len, vertex - len + 1, vertex);
+            mesh.add_triangle(vertex - len + 1, vertex + 1, vertex);
+        }
+    }
 }
 
 /// Detection runs a little behind the picture. A note that still sounds is drawn up to its key.

@@ -26,6 +26,9 @@ use crate::palette::{Look, Palette};
 use crate::theme;
 use crate::view::{Mode, View};
 
+/// A wider view has hundreds of notes, whose round corners would be most of a frame's vertices.
+const CROWDED_SPAN_S: f32 = 20.0;
+
 /// What is to be drawn.
 pub(crate) struct Scene<'a> {
     pub(crate) history: &'a History,
@@ -38,6 +41,11 @@ pub(crate) struct Scene<'a> {
 }
 
 impl Scene<'_> {
+    /// The corner radius of what is drawn once for each note.
+    fn note_corner(&self, radius: u8) -> u8 {
+        if self.view.span_s > CROWDED_SPAN_S { 0 } else { radius }
+    }
+
     fn right_s(&self) -> f64 {
         self.history.now_s() - self.frozen_back_s.unwrap_or(0.0)
     }

@@ -16,8 +16,8 @@ use crate::palette::Palette;
 use crate::view::Mode;
 
 const TILE_PX: i64 = 64;
-/// The texels that one frame may compute: about a millisecond's work.
-const BUDGET_TEXELS: usize = 260_000;
+/// The texels that one frame may compute: under a millisecond's work.
+const BUDGET_TEXELS: usize = 125_000;
 const COARSEST_STEP_PX: usize = 4;
 
 struct Tile {
@@ -121,7 +121,7 @@ impl Picture {
         {
             step_px *= 2;
         }
-        let draft = (step_px != fine.step_px).then(|| Shader::new(recipe, step_px));
+        let draft = (step_px != fine.step_px).then(|| Shader::draft(recipe, step_px));
         self.tiles.extend(missing.iter().map(|&index| make(draft.as_ref().unwrap_or(fine), index)));
 
         if draft.is_none() {

@@ -47,7 +47,11 @@ pub(super) fn paint_notes(painter: &Painter, plot: &Plot, scene: &Scene) {
         let right = (plot.x(lines::end_s(note, scene) + 0.5 * FRAME_S) - 1.0).max(left + 1.0);
         let bar = Rect::from_x_y_ranges(left..=right, lane);
         let loudness = f32::from(note.velocity) / 127.0;
-        painter.rect_filled(bar, 2, SOFTEST.lerp_to_gamma(theme::ACCENT, loudness));
+        painter.rect_filled(
+            bar,
+            scene.note_corner(2),
+            SOFTEST.lerp_to_gamma(theme::ACCENT, loudness),
+        );
 
         let mut contour_left = left;
         if named && bar.width() >= 28.0 {

@@ -28,6 +28,7 @@ pub(super) struct Shader {
     recipe: Recipe,
     /// The side of a texel in pixels: more than 1 for a draft.
     pub(super) step_px: usize,
+    is_draft: bool,
     /// One for each row of texels, from the lowest up.
     pub(super) taps: Vec<Tap>,
     floors: Vec<Level>,
@@ -39,7 +40,12 @@ impl Shader {
         let rows = (0..recipe.height_px.div_ceil(step_px)).map(|row| row as f32);
         let taps = rows.clone().map(|row| recipe.scale.tap(share(row), share(row + 1.0))).collect();
         let floors = rows.map(|row| recipe.look.floor_at(recipe.scale.hz(share(row + 0.5))));
-        Self { recipe, step_px, taps, floors: floors.collect() }
+        Self { recipe, step_px, is_draft: false, taps, floors: floors.collect() }
+    }
+
+    /// One that may miss a click, for a picture that is soon replaced.
+    pub(super) fn draft(recipe: Recipe, step_px: usize) -> Self {
+        Self { is_draft: true, ..Self::new(recipe, step_px) }
     }
 
     /// These texels, with each column as a row of the image, so that it is written in one run.
@@ -51,29 +57,33 @@ impl Shader {
         rows: Range<usize>,
     ) -> ColorImage {
         let size = [rows.len(), (columns.end - columns.start) as usize];
-        let mut pixels = Vec::with_capacity(size[0] * size[1]);
+        let mut image = ColorImage::filled(size, Color32::TRANSPARENT);
         let (taps, floors) = (&self.taps[rows.clone()], &self.floors[rows.clone()]);
         let grid_rows = rows_read(taps);
         let mut levels = vec![NO_LEVEL; ROWS.max(self.taps.len())];
         let column_s = self.recipe.seconds_per_pixel * self.step_px as f64;
-        for column in columns {
+        for (column, pixels) in columns.zip(image.pixels.chunks_exact_mut(size[0].max(1))) {
             let times_s = [column, column + 1].map(|column| column as f64 * column_s);
             if self.recipe.partials {
                 self.trace(&history.partials, times_s, &mut levels[..self.taps.len()]);
-                let texels = levels[rows.clone()].iter().zip(floors);
-                pixels.extend(texels.map(|(&level, &floor)| palette.shade(level, floor)));
+                for ((pixel, &level), &floor) in
+                    pixels.iter_mut().zip(&levels[rows.clone()]).zip(floors)
+                {
+                    *pixel = palette.shade(level, floor);
+                }
             } else {
                 self.gather(&history.levels, times_s, grid_rows.clone(), &mut levels);
-                pixels.extend(colours(taps, floors, &levels, palette));
+                colour(taps, floors, &levels, palette, pixels);
             }
         }
-        ColorImage::new(size, pixels)
+        image
     }
 
     /// One column of the grid's levels as texels.
     pub(super) fn shade_levels(&self, levels: &[Level], palette: &Palette) -> ColorImage {
-        let pixels = colours(&self.taps, &self.floors, levels, palette).collect();
-        ColorImage::new([self.taps.len(), 1], pixels)
+        let mut image = ColorImage::filled([self.taps.len(), 1], Color32::TRANSPARENT);
+        colour(&self.taps, &self.floors, levels, palette, &mut image.pixels);
+        image
     }
 
     /// The highest levels between two times, so that zooming out loses no click.
@@ -85,7 +95,9 @@ impl Shader {
         if to - from >= if self.step_px == 1 { cell } else { cell / 3.0 } {
             let [first, end] =
                 [from, to].map(|at| ((at - 0.5 * (cell - 1.0)) / cell).ceil() as i64);
-            for index in first..end.max(first + 1) {
+            // A draft reads one cell of its stretch: the reading of them all is most of its cost.
+            let last = if self.is_draft { first } else { first.max(end - 1) };
+            for index in first..=last {
                 raise(out, &history.coarse_column(index)[rows.clone()]);
             }
         } else if from.ceil() < to.ceil() {
@@ -129,11 +141,14 @@ impl Shader {
     }
 }
 
-fn colours<'a>(
-    taps: &'a [Tap],
-    floors: &'a [Level],
-    levels: &'a [Level],
-    palette: &'a Palette,
-) -> impl Iterator<Item = Color32> + 'a {
-    taps.iter().zip(floors).map(|(tap, &floor)| palette.shade(tap.read(levels), floor))
+fn colour(
+    taps: &[Tap],
+    floors: &[Level],
+    levels: &[Level],
+    palette: &Palette,
+    out: &mut [Color32],
+) {
+    for ((pixel, tap), &floor) in out.iter_mut().zip(taps).zip(floors) {
+        *pixel = palette.shade(tap.read(levels), floor);
+    }
 }
