@@ -12,7 +12,7 @@ use crate::Error;
 use crate::block::check_sample_rate;
 use crate::pitch::Peak;
 
-const HOPS_PER_WINDOW: usize = 10;
+const HOPS_PER_WINDOW: usize = 8;
 /// The residual is measured under a window of this many hops.
 const HOPS_PER_CORRECTION: usize = 4;
 /// Makes up for what that window, and the interpolation between frames, take off a correction.
