@@ -36,7 +36,7 @@ impl TrackerOptions {
     }
 
     /// The length of a frame: 50 ms by default. Four periods of the lowest fundamental keep its
-    /// harmonics apart. Frames follow each other at a tenth of their length.
+    /// harmonics apart. Frames follow each other at an eighth of their length.
     ///
     /// # Errors
     ///

@@ -82,7 +82,7 @@ fn largest_difference<T: Copy + Into<f64>>(a: &[T], b: &[T]) -> f64 {
 }
 
 #[test]
-#[ignore = "about half an hour; run it alone, as it counts the process's memory"]
+#[ignore = "about 40 minutes; run it alone, as it counts the process's memory"]
 fn a_day_of_unbroken_analysis() {
     analyse_a_day(1);
 }
