@@ -76,7 +76,7 @@ fn the_csv_holds_each_harmonic_as_one_track() {
     assert!(csv.starts_with("track,time_s,hz,amplitude,phase\n"));
     let steady: Vec<_> =
         rows(&csv).into_iter().filter(|row| (0.1..0.9).contains(&row[1])).collect();
-    assert_eq!(steady.len(), 3 * 160);
+    assert_eq!(steady.len(), 3 * 128);
     for row in steady {
         let number = row[0] + 1.0;
         assert!((row[2] - 331.0 * number).abs() < 0.1 && (row[3] - 0.2 / number).abs() < 5e-4);

@@ -32,7 +32,7 @@ fn above(floor_db: f64) -> TrackerOptions {
 fn peaks_give_frequency_amplitude_and_phase_between_bins() {
     for hz in [123.4, 1000.0, 7777.7] {
         let samples = signal(0.3, |time_s| 0.3 * (TAU * hz * time_s + 1.0).cos());
-        for frame in &track(&[&samples], &above(-60.0))[10..50] {
+        for frame in &track(&[&samples], &above(-60.0))[8..40] {
             let [partial] = frame.channels()[0][..] else { panic!("{frame:?}") };
             let phase_error = f64::from(partial.phase) - TAU * hz * frame.time_s() - 1.0;
             assert!((f64::from(partial.hz) - hz).abs() < 0.05, "{partial:?}");
@@ -58,7 +58,7 @@ fn tracks_are_born_follow_a_glide_and_die() {
     };
     let (glide, burst) = (points(0), points(1));
     assert_eq!((glide.len(), points(2).len()), (frames.len(), 0));
-    assert!(glide[6..194].iter().all(|(time_s, hz)| (hz - 500.0 - 800.0 * time_s).abs() < 0.5));
+    assert!(glide[5..156].iter().all(|(time_s, hz)| (hz - 500.0 - 800.0 * time_s).abs() < 0.5));
     assert!((burst[0].0 - 0.3).abs() < 0.012 && (burst[burst.len() - 1].0 - 0.6).abs() < 0.012);
 }
 
