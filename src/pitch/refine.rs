@@ -49,10 +49,12 @@ pub(super) fn refine(peaks: &[Peak], hz: f32) -> Fit {
     let support = |centre: f32| agreeing(centre).map(|(_, weight)| weight).sum::<f32>();
     let candidates = votes.iter().map(|&(distance, _)| (distance, support(distance)));
     let consensus = candidates.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1 > 0.0);
-    let distance = consensus.map_or(0.0, |(centre, support)| {
-        agreeing(centre).map(|(distance, weight)| distance * weight).sum::<f32>() / support
+    let (distance, support) = consensus.map_or((0.0, 0.0), |(centre, support)| {
+        (
+            agreeing(centre).map(|(distance, weight)| distance * weight).sum::<f32>() / support,
+            support,
+        )
     });
-    let support = consensus.map_or(0.0, |(_, support)| support);
     let weight = votes.iter().map(|&(_, weight)| weight).sum::<f32>() + f32::MIN_POSITIVE;
     Fit { hz: hz * (1.0 + distance), amplitude: power.sqrt(), support, agreement: support / weight }
 }

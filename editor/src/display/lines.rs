@@ -30,7 +30,7 @@ pub(super) fn paint(painter: &Painter, plot: &Plot, scene: &Scene) {
 }
 
 /// Draws a cross-section, of distances and their colours, along a path. A line and its border as
-/// two of egui's strokes would cost twice as much.
+/// two of egui's strokes would take more vertices, and a copy of the path.
 fn sweep(mesh: &mut Mesh, points: &[Pos2], section: &[(f32, Color32)]) {
     let len = section.len() as u32;
     for (index, &point) in points.iter().enumerate() {

@@ -16,7 +16,7 @@ use crate::palette::Palette;
 use crate::view::Mode;
 
 const TILE_PX: i64 = 64;
-/// The texels that one frame may compute: under a millisecond's work.
+/// The texels that one frame may compute: about a millisecond's work.
 const BUDGET_TEXELS: usize = 125_000;
 const COARSEST_STEP_PX: usize = 4;
 

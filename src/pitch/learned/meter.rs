@@ -52,7 +52,13 @@ impl Meter {
         is_solo: bool,
     ) -> Reading {
         let min_hz = if is_solo { SHORT_FRAME_SOLO_MIN_HZ } else { SHORT_FRAME_MIN_HZ };
-        let is_moving = |long: &Fit, short: &Fit| hz > min_hz && is_moving(long, short);
+        // A steady note is as strong in both frames. One that moves is stronger in the short frame,
+        // and its partials agree there, unlike those that it has merged with another note's.
+        let is_moving = |long: &Fit, short: &Fit| {
+            hz > min_hz
+                && short.agreement > MOVING_AGREEMENT
+                && short.support > MOVING_SUPPORT * long.support
+        };
         let short_peaks = &self.short_peaks[if low_latency { 0 } else { SHORT_LEAD_STEPS }];
         let fits = |hz| [front_end.long.peaks(), short_peaks].map(|peaks| refine(peaks, hz));
         let [long, short] = fits(hz);
@@ -73,10 +79,4 @@ impl Meter {
             None => Reading { fit: long, lateness: LONG_LATENESS },
         }
     }
-}
-
-/// A steady note is as strong in both frames. One that moves is stronger in the short frame, and
-/// its partials agree there, unlike those that the short frame has merged with another note's.
-fn is_moving(long: &Fit, short: &Fit) -> bool {
-    short.agreement > MOVING_AGREEMENT && short.support > MOVING_SUPPORT * long.support
 }
